@@ -1,0 +1,51 @@
+"""Separation of reverberant multichannel audio with Gaussian models.
+
+The names in `__all__` are the public interface. Everything in the subpackages may change between releases.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from bss.acoustics.geometry import Geometry
+    from bss.base.errors import InputError, InputWarning, NotApplicable
+    from bss.methods.problem import Problem
+    from bss.methods.registry import method
+    from bss.methods.separation import separate
+    from bss.metrics.scoring import Scores, score
+
+__version__ = "0.1.0"
+__all__ = [
+    "Geometry",
+    "InputError",
+    "InputWarning",
+    "NotApplicable",
+    "Problem",
+    "Scores",
+    "method",
+    "score",
+    "separate",
+]
+
+# Imported on first use, so that `bss --help` waits for neither NumPy nor Numba.
+_HOMES = {
+    "Geometry": "acoustics.geometry",
+    "InputError": "base.errors",
+    "InputWarning": "base.errors",
+    "NotApplicable": "base.errors",
+    "Problem": "methods.problem",
+    "Scores": "metrics.scoring",
+    "method": "methods.registry",
+    "score": "metrics.scoring",
+    "separate": "methods.separation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'bss' has no attribute {name!r}")
+    return getattr(import_module(f"bss.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Geometry, and what room acoustics predicts from it."""

@@ -1,0 +1,84 @@
+"""Where microphones and sources are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bss.base.arrays import Array
+from bss.base.errors import InputError
+
+SOUND_SPEED = 343.0
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Geometry:
+    """Positions in metres. `room` is the size of a box with one corner at the origin, `t60` in seconds."""
+
+    microphones: Array
+    sources: Array | None
+    room: Array | None
+    t60: float | None
+    sound_speed: float
+
+    def __init__(
+        self,
+        microphones: ArrayLike,
+        sources: ArrayLike | None = None,
+        room: ArrayLike | None = None,
+        t60: float | None = None,
+        sound_speed: float = SOUND_SPEED,
+    ) -> None:
+        vars(self).update(
+            microphones=_points(microphones, "microphones"),
+            sources=None if sources is None else _points(sources, "sources"),
+            room=None if room is None else _points([np.asarray(room)], "room")[0],
+            t60=t60,
+            sound_speed=sound_speed,
+        )
+        if t60 is not None and not 0 <= t60 <= 30:
+            raise InputError(f"t60 must be between 0 and 30 seconds, not {t60}. Is it in milliseconds?")
+        if not 100 <= sound_speed <= 10_000:
+            raise InputError(f"sound_speed must be in metres per second, not {sound_speed}")
+        if self.room is not None:
+            _check_inside(self.room, self.microphones, "microphone")
+        if self.room is not None and self.sources is not None:
+            _check_inside(self.room, self.sources, "source")
+        if self.sources is not None and self.distances().min() < 1e-3:
+            source, microphone = np.argwhere(self.distances() < 1e-3)[0] + 1
+            raise InputError(f"source {source} is at the position of microphone {microphone}")
+
+    def distances(self) -> Array:
+        """(sources, microphones)."""
+        if self.sources is None:
+            raise InputError("the geometry lists no sources")
+        return distances_between(self.sources, self.microphones)
+
+    def spacings(self) -> Array:
+        """(microphones, microphones)."""
+        return distances_between(self.microphones, self.microphones)
+
+
+def distances_between(first: Array, second: Array) -> Array:
+    return np.asarray(np.linalg.norm(first[:, None] - second[None], axis=-1))
+
+
+def _points(values: ArrayLike, name: str) -> Array:
+    try:
+        points = np.array(values, float)
+    except (TypeError, ValueError):
+        points = np.empty(0)
+    if points.ndim != 2 or points.shape[1] != 3 or len(points) == 0 or not np.isfinite(points).all():
+        raise InputError(f"{name} must be given as three numbers [x, y, z]{'' if name == 'room' else ' each'}")
+    if np.abs(points).max() > 10_000:
+        raise InputError(f"{name}: coordinates are in metres and at most 10000, not {np.abs(points).max():g}")
+    return points
+
+
+def _check_inside(room: Array, points: Array, name: str) -> None:
+    size = " x ".join(f"{side:g}" for side in room)
+    if (room <= 0).any():
+        raise InputError(f"the room's sides must be positive, not {size} m")
+    for number, point in enumerate(points, 1):
+        if (point < 0).any() or (point > room).any():
+            raise InputError(f"{name} {number} at {point.round(3).tolist()} is outside the room of {size} m")

@@ -1,0 +1,104 @@
+"""The base of every validated file, and the messages for invalid ones."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+
+from bss.base.errors import InputError, suggestion
+
+FORMAT_VERSION = 1
+
+Item = TypeVar("Item")
+
+
+class Card(BaseModel):
+    """Keys and keywords may be in any letter case; an unknown or repeated key is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _normalise_keys(cls, content: Any) -> Any:
+        if not isinstance(content, dict):
+            return content
+        normalised = {}
+        for written, value in content.items():
+            key = str(written).strip().lower().replace("-", "_").replace(" ", "_")
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key {written!r}. {suggestion(key, cls.model_fields)}")
+            if key in normalised:
+                raise ValueError(f"duplicate key {written!r}. Keep one of the two.")
+            normalised[key] = _keyword(value) if _holds_keywords(cls.model_fields[key].annotation) else value
+        return normalised
+
+
+def _holds_keywords(annotation: Any) -> bool:
+    return get_origin(annotation) is Literal or any(map(_holds_keywords, get_args(annotation)))
+
+
+def _keyword(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_keyword(item) for item in value]
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _supported(version: int) -> int:
+    if version != FORMAT_VERSION:
+        raise ValueError(f"this release reads version {FORMAT_VERSION}, not {version}. Upgrade bss-bench.")
+    return version
+
+
+def _one_line(name: str) -> str:
+    if not name or not name.isprintable() or len(name) > 200:
+        raise ValueError(f"a name must be one line of at most 200 characters, not {name[:60]!r}")
+    return name
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _beside_the_card(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = (info.context or {}).get("folder", Path())
+    return (folder / path.expanduser()).resolve()
+
+
+Version = Annotated[int, AfterValidator(_supported), Field(description="Version of the file format.")]
+Name = Annotated[str, AfterValidator(_one_line)]
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Point = tuple[float, float, float]
+Size = tuple[Positive, Positive, Positive]
+OneOrMore = Annotated[list[Item], BeforeValidator(_listed), Field(min_length=1)]
+LocalPath = Annotated[Path, AfterValidator(_beside_the_card)]
+
+CardType = TypeVar("CardType", bound=Card)
+
+
+def validate(kind: type[CardType], content: Any, origin: Path | str, folder: Path = Path()) -> CardType:
+    """Builds a card, or says which field of `origin` is wrong. Relative paths start from `folder`."""
+    try:
+        return kind.model_validate(content, context={"folder": folder})
+    except ValidationError as error:
+        raise InputError(f"{origin}: {'; '.join(map(_complaint, error.errors()[:4]))}") from None
+
+
+def _complaint(error: Any) -> str:
+    field = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"]).lstrip(".")
+    if error["type"] == "missing":
+        return f"{field} is missing. Add it."
+    if error["type"] == "value_error":
+        message = str(error["ctx"]["error"])
+    else:
+        message = f"{error['msg'].replace('Input should', 'should')}; found {str(error['input'])[:60]!r}"
+    return f"{field}: {message}" if field else message

@@ -1,0 +1,66 @@
+"""Compiles kernels and spreads them over threads.
+
+A kernel takes a range of rows (usually frequencies) as its first two arguments and never adds across rows, so its
+result does not depend on the number of threads. The threads are Python's, over kernels that release the GIL:
+Numba's own `parallel=True` compiles several times more slowly and does not survive a fork.
+"""
+
+import hashlib
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+
+# Numba's cache notices edits to a kernel's own file only. Kernels may also call primitives.py, so its hash (and that
+# of the options above) goes into the cached files' names.
+_SHARED = hashlib.sha256(
+    Path(__file__).read_bytes() + Path(__file__).with_name("primitives.py").read_bytes()
+).hexdigest()[:8]
+
+
+def _compiled(function: Function, **options: object) -> Function:
+    function.__qualname__ += f"_{_SHARED}"
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # Neither the installation nor the home folder is writable.
+        return cast(Function, numba.njit(**options)(function))
+
+
+def kernel(function: Function) -> Function:
+    return _compiled(function, _nrt=True, **_OPTIONS)
+
+
+def step(function: Function) -> Function:
+    """A part of a kernel that allocates nothing, so that its array views need no reference counts."""
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+
+
+def thread_count() -> int:
+    """`NUMBA_NUM_THREADS`, or else the cores that this process may use."""
+    return max(1, int(os.environ.get("NUMBA_NUM_THREADS") or numba.config.NUMBA_DEFAULT_NUM_THREADS))
+
+
+@cache
+def _pool(process: int, workers: int) -> ThreadPoolExecutor:
+    """Keyed by process, because a forked child inherits the pool but not its threads."""
+    return ThreadPoolExecutor(workers)
+
+
+def in_parallel(function: Callable[..., None], rows: int, *arguments: object) -> None:
+    """Calls `function(first, last, *arguments)` on ranges that together cover `rows`."""
+    threads = thread_count()
+    parts = max(1, min(threads, rows))
+    own, *others = pairwise(rows * part // parts for part in range(parts + 1))
+    pending = [_pool(os.getpid(), threads - 1).submit(function, *span, *arguments) for span in others]
+    function(*own, *arguments)
+    for future in pending:
+        future.result()

@@ -1,0 +1,91 @@
+"""Stacks of Hermitian matrices, as (..., I, I) complex arrays or packed into I * I reals.
+
+The packed order is the diagonal, then the real and imaginary part of each entry above it, row by row. Kernels keep
+one real plane per packed entry with frames as the contiguous axis, which is what lets their loops vectorise.
+"""
+
+from functools import cache
+from itertools import combinations
+from math import isqrt
+
+import numpy as np
+
+from bss.base.arrays import TINY, Array
+
+
+@cache
+def _unpacking(size: int) -> Array:
+    """Row p holds the real and imaginary parts of the matrix whose packed form is the p-th unit vector."""
+    basis = np.zeros((size * size, size, size), complex)
+    basis[range(size), range(size), range(size)] = 1
+    for pair, (row, column) in enumerate(combinations(range(size), 2)):
+        basis[size + 2 * pair :][:2, row, column] = 1, 1j
+        basis[size + 2 * pair :][:2, column, row] = 1, -1j
+    return basis.view(float).reshape(size * size, -1)
+
+
+def pack(matrices: Array) -> Array:
+    """(..., I, I) to (..., I * I). Takes the Hermitian part, which drops the asymmetry that rounding leaves."""
+    size = matrices.shape[-1]
+    basis = _unpacking(size)
+    parts = np.ascontiguousarray(matrices, complex).view(float).reshape(-1, 2 * size * size)
+    return np.asarray(parts @ (basis.T / (basis**2).sum(1))).reshape(*matrices.shape[:-2], size * size)
+
+
+def unpack(packed: Array) -> Array:
+    """(..., I * I) to (..., I, I)."""
+    size = isqrt(packed.shape[-1])
+    parts: Array = packed.reshape(-1, size * size) @ _unpacking(size)
+    return parts.view(complex).reshape(*packed.shape[:-1], size, size)
+
+
+def adjoint(matrices: Array) -> Array:
+    return matrices.conj().swapaxes(-1, -2)
+
+
+def outer(vectors: Array) -> Array:
+    """h h^H for (..., I) vectors."""
+    return np.asarray(vectors[..., :, None] * vectors[..., None, :].conj())
+
+
+def trace(matrices: Array) -> Array:
+    return np.asarray(np.einsum("...ii->...", matrices).real)
+
+
+def unit_trace(matrices: Array) -> Array:
+    return np.asarray(matrices / (trace(matrices)[..., None, None] + TINY))
+
+
+def loaded(matrices: Array, share: float = 1e-9) -> Array:
+    """Adds a share of the mean eigenvalue to the diagonal, which makes a semi-definite matrix invertible."""
+    size = matrices.shape[-1]
+    return np.asarray(matrices + (share * trace(matrices) / size + TINY)[..., None, None] * np.eye(size))
+
+
+def power(matrices: Array, exponent: float) -> Array:
+    """A real power of positive semi-definite matrices."""
+    values, vectors = np.linalg.eigh(matrices)
+    values = np.maximum(values, 1e-15 * values[..., -1:] + TINY**2)
+    return np.asarray((vectors * values[..., None, :] ** exponent) @ adjoint(vectors))
+
+
+def log_determinant(matrices: Array) -> Array:
+    return np.asarray(np.linalg.slogdet(matrices)[1])
+
+
+def principal_vectors(matrices: Array) -> Array:
+    """The h whose h h^H is nearest to each matrix."""
+    values, vectors = np.linalg.eigh(matrices)
+    return np.asarray(vectors[..., -1] * np.sqrt(np.maximum(values[..., -1:], 0)))
+
+
+def solve_quadratic(a: Array, b: float | Array, c: Array) -> Array:
+    """The positive definite R with R A R + b R = C, for positive definite A and C. `b` is one number per matrix."""
+    root = power(a, 0.5)
+    values, vectors = np.linalg.eigh(root @ c @ root)
+    values = np.maximum(values, 1e-15 * values[..., -1:] + TINY**2)
+    b = np.asarray(b)[..., None]
+    total = np.sqrt(b**2 + 4 * values) + np.abs(b)
+    roots = np.where(b > 0, 2 * values / total, total / 2)  # Each branch avoids the other's cancellation.
+    basis = np.linalg.solve(root, vectors)
+    return np.asarray((basis * roots[..., None, :]) @ adjoint(basis))

@@ -1,0 +1,15 @@
+"""Sizes past which input is refused before anything is allocated. docs/limits.md lists them."""
+
+MAX_CHANNELS = 32
+MAX_SOURCES = 16
+MIN_RATE = 4_000
+MAX_RATE = 192_000
+MIN_SECONDS = 0.25
+MAX_SECONDS = 4 * 3600
+MAX_SCENE_SECONDS = 3600
+MAX_IMAGE_ORDER = 200
+MAX_SCENES = 100_000
+MAX_VARIANTS = 1_000
+MAX_SCORED_SIGNALS = 64
+MAX_TEXT_BYTES = 4_000_000
+MAX_YAML_VALUES = 200_000

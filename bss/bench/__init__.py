@@ -1,0 +1,1 @@
+"""Experiments: their cards, jobs, statistics and claims."""

@@ -1,0 +1,106 @@
+"""What the mixture says about the sources at fixed parameters: the E-step that every update reads."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from bss.base.arrays import Array
+from bss.base.compute import in_parallel
+from bss.base.hermitian import pack, unpack
+from bss.gaussian import kernels
+
+
+class Posterior:
+    """Each statistic costs one pass over the data, made when it is first asked for.
+
+    With G = S^-1 C S^-1 - S^-1, the posterior second moment of source j's image is v R + v^2 R G R, so no statistic
+    needs a matrix per source and bin.
+
+    observed: empirical covariances C in packed planes, (F, I * I, N)
+    variances: (J, F, N)
+    spatial_covariances: (J, F, I, I), all of the given rank
+    noise: covariance of stationary noise, (F, I, I)
+    """
+
+    def __init__(
+        self,
+        observed: Array,
+        variances: Array,
+        spatial_covariances: Array,
+        rank: int | None = None,
+        noise: Array | None = None,
+    ) -> None:
+        self.observed = np.ascontiguousarray(observed, float)
+        self.variances = np.ascontiguousarray(variances, float)
+        self.spatial_covariances = np.ascontiguousarray(spatial_covariances, complex)
+        self.rank = rank or spatial_covariances.shape[-1]
+        self.noise = noise
+        bins, planes, frames = observed.shape
+        # The kernels do not check bounds.
+        if variances.shape[1:] != (bins, frames) or spatial_covariances.size != len(variances) * bins * planes:
+            raise ValueError(f"shapes disagree: {observed.shape}, {variances.shape}, {spatial_covariances.shape}")
+        packed_noise = np.zeros((bins, planes)) if noise is None else pack(noise)
+        self._model = (self.observed, self.variances, pack(self.spatial_covariances), packed_noise)
+        self._log_likelihood: float | None = None
+
+    def _run(self, kernel: Callable[..., None], *arguments: object) -> float:
+        per_bin = np.zeros(len(self.observed))
+        in_parallel(kernel, len(per_bin), *self._model, per_bin, *arguments)
+        self._log_likelihood = float(per_bin.sum())
+        return self._log_likelihood
+
+    @property
+    def log_likelihood(self) -> float:
+        """sum_nf -tr(S^-1 C) - log det(pi S)."""
+        if self._log_likelihood is not None:
+            return self._log_likelihood
+        nothing = np.empty((0, 0, 0))
+        return self._run(kernels.sum_pass, nothing, nothing, nothing)
+
+    @cached_property
+    def _free(self) -> tuple[Array, Array, Array]:
+        shape = self.variances.shape
+        statistics = np.empty(shape), np.zeros(shape[:2]), np.zeros((*shape[:2], self.observed.shape[1]))
+        self._run(kernels.free_pass, self.rank, *statistics)
+        return statistics
+
+    @property
+    def free_variances(self) -> Array:
+        """The posterior power of each source, (J, F, N): the EM update of unconstrained variances."""
+        return self._free[0]
+
+    def scatter(self, variances: Array) -> Array:
+        """Sum over frames of each image's posterior second moment divided by `variances`: (J, F, I, I)."""
+        if "_free" in vars(self) and variances is self.free_variances:
+            ratios, gradient = self._free[1], unpack(self._free[2])
+        else:
+            ratio = self.variances / np.maximum(variances, kernels.LEAST_VARIANCE)
+            ratios, gradient = ratio.sum(-1), np.subtract(*self.weighted_sums(ratio * self.variances))
+        covariances = self.spatial_covariances.reshape(-1, *gradient.shape[2:])
+        scatter = np.empty_like(covariances)
+        kernels.scatter_pass(0, len(scatter), covariances, ratios.ravel(), gradient.reshape(scatter.shape), scatter)
+        return scatter.reshape(gradient.shape)
+
+    def weighted_sums(self, weights: Array) -> tuple[Array, Array]:
+        """sum_n w S^-1 C S^-1 and sum_n w S^-1 for (K, F, N) weights, each (K, F, I, I)."""
+        sandwiches, inverses = np.zeros((2, len(weights), *self.observed.shape[:2]))
+        self._run(kernels.sum_pass, np.ascontiguousarray(weights, float), sandwiches, inverses)
+        return unpack(sandwiches), unpack(inverses)
+
+    def variance_gradient(self) -> tuple[Array, Array]:
+        """tr(R S^-1 C S^-1) and tr(R S^-1), each (J, F, N). The likelihood's gradient in v is their difference."""
+        pull, push = np.empty(self.variances.shape), np.empty(self.variances.shape)
+        self._run(kernels.trace_pass, pull, push)
+        return pull, push
+
+    def images(self, coefficients: Array, band_of_row: Array | None = None) -> Array:
+        """The Wiener filter: (rows, I, N) to (J, rows, I, N). Without noise, the images sum to the mixture."""
+        bins = len(self.observed)
+        rows = np.arange(bins + 1) if band_of_row is None else np.searchsorted(band_of_row, np.arange(bins + 1))
+        if coefficients.shape != (rows[-1], self.spatial_covariances.shape[-1], self.observed.shape[2]):
+            raise ValueError(f"coefficients of shape {coefficients.shape} do not match the model")
+        images = np.empty((len(self.variances), *coefficients.shape), complex)
+        mixture = np.ascontiguousarray(coefficients, complex)
+        in_parallel(kernels.wiener_pass, bins, *self._model, self.spatial_covariances, rows, mixture, images)
+        return images

@@ -1,0 +1,1 @@
+"""Spectral models: each owns the variances v_j(n, f) and their update."""

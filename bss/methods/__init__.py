@@ -1,0 +1,1 @@
+"""Named separators: short recipes over the layers below."""

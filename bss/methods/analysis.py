@@ -1,0 +1,81 @@
+"""The steps that recipes have in common: from a signal to covariances, and from a model back to images."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bss.acoustics.geometry import Geometry
+from bss.base.arrays import TINY, Array
+from bss.base.errors import NotApplicable
+from bss.base.hermitian import trace
+from bss.gaussian.model import SpatialModel, SpectralModel, fit
+from bss.gaussian.posterior import Posterior
+from bss.gaussian.spectral.free import FreeVariances
+from bss.methods.problem import Problem
+from bss.transforms.representation import Representation, RepresentationName, representation
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A (samples, channels) signal in one representation."""
+
+    signal: Array
+    transform: Representation
+
+    @classmethod
+    def of(cls, problem: Problem, name: RepresentationName, window: float) -> "Analysis":
+        return cls(problem.mixture, representation(name, problem.fs, window))
+
+    @property
+    def frequencies(self) -> Array:
+        return self.transform.frequencies
+
+    @cached_property
+    def coefficients(self) -> Array:
+        return self.transform.analyse(self.signal)
+
+    @cached_property
+    def observed(self) -> Array:
+        return self.transform.covariances(self.coefficients)
+
+    @cached_property
+    def power(self) -> Array:
+        """Summed over channels: (F, N)."""
+        return np.asarray(self.observed[:, : self.signal.shape[1]].sum(1))
+
+    def alike(self, signal: Array) -> "Analysis":
+        return Analysis(signal, self.transform)
+
+    def equal_shares(self, covariances: Array) -> FreeVariances:
+        """Variances, constant in time, that give each source an equal share of each frequency's mean power."""
+        shares = self.power.mean(1) / (len(covariances) * trace(covariances) + TINY)
+        return FreeVariances(np.repeat(shares[:, :, None], self.power.shape[1], axis=2))
+
+    def signals(self, coefficients: Array) -> Array:
+        """(J, rows, I, N) to (J, samples, I)."""
+        return np.stack([self.transform.synthesise(image, len(self.signal)) for image in coefficients])
+
+    def filtered(self, posterior: Posterior) -> Array:
+        return self.signals(posterior.images(self.coefficients, self.transform.band_of_row))
+
+    def separated(self, spatial: SpatialModel, spectral: SpectralModel, iterations: int) -> Array:
+        return self.filtered(fit(self.observed, spatial, spectral, iterations).posterior)
+
+
+def source_geometry(problem: Problem) -> Geometry:
+    if problem.geometry is None or problem.geometry.sources is None:
+        raise NotApplicable("needs a geometry that lists the sources' positions")
+    return problem.geometry
+
+
+def transfer_functions(problem: Problem, frequencies: Array) -> Array:
+    """The Fourier transform of the whole true responses: (J, F, I)."""
+    if problem.responses is None:
+        raise NotApplicable("needs the true mixing filters, which this scene does not have")
+    sources, taps, channels = problem.responses.shape
+    stride = 256  # Splitting the exponent in two keeps the table of phases small.
+    padded = np.pad(problem.responses, ((0, 0), (0, -taps % stride), (0, 0))).reshape(sources, -1, stride, channels)
+    turn = -2j * np.pi * frequencies[:, None] / problem.fs
+    within = np.exp(turn * np.arange(stride)) @ padded
+    return np.asarray(np.einsum("fb,jbfi->jfi", np.exp(turn * stride * np.arange(padded.shape[1])), within))

@@ -1,0 +1,93 @@
+"""What all built-in methods share, so that each sees unit power, no offset and only independent channels."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial, wraps
+from typing import Any
+
+import numpy as np
+
+from bss.acoustics.geometry import Geometry
+from bss.base.arrays import Array
+from bss.base.errors import NotApplicable, warn
+from bss.methods.problem import Problem, Track
+from bss.methods.registry import method
+
+Recipe = Callable[..., Array]
+
+# A channel that the others predict to within this share of its power adds nothing but rounding noise.
+_DEPENDENT = 1e-9
+_DEAD = 1e-12
+
+
+def recipe(
+    name: str, track: Track = "blind", *, mono: bool = False, packages: tuple[str, ...] = ()
+) -> Callable[[Recipe], Recipe]:
+    """Registers a built-in method and returns it unchanged. With `mono`, it also works without spatial cues."""
+
+    def decorate(function: Recipe) -> Recipe:
+        @wraps(function)
+        def conditioned(problem: Problem, **options: Any) -> Array:
+            if problem.n_sources == 1 and not mono:
+                return problem.mixture[None].copy()
+            return _conditioned(partial(function, **options), problem, mono)
+
+        method(name, track, packages=packages)(conditioned)
+        return function
+
+    return decorate
+
+
+def _conditioned(separate: Callable[[Problem], Array], problem: Problem, mono: bool) -> Array:
+    offset = problem.mixture.mean(0, dtype=float)
+    centred = problem.mixture - offset
+    peak = max(centred.max(), -centred.min())
+    if peak == 0:
+        return np.repeat(problem.mixture[None] / problem.n_sources, problem.n_sources, 0)
+    centred /= peak
+    gram = centred.T @ centred / len(centred)
+    kept = _independent_channels(gram)
+    _report_missing_cues(len(kept), len(gram), mono)
+    level = float(np.sqrt(np.diag(gram)[kept].mean()))
+    centred *= 1 / level
+    inner = replace(problem, mixture=centred)
+    if problem.images is not None:
+        inner = replace(inner, images=(problem.images - problem.images.mean(1, keepdims=True)) / (peak * level))
+    if len(kept) == len(gram):
+        images = separate(inner) * (peak * level)
+    else:
+        rebuild = np.linalg.solve(gram[np.ix_(kept, kept)], gram[kept])
+        images = separate(_with_channels(inner, kept)) @ (rebuild * peak * level)
+    images += offset / problem.n_sources
+    return np.asarray(images, problem.mixture.dtype)
+
+
+def _independent_channels(gram: Array) -> list[int]:
+    """In order, each channel that is alive and is not a combination of earlier ones."""
+    kept, residual = [], gram.copy()
+    for channel in range(len(gram)):
+        if residual[channel, channel] > max(_DEPENDENT * gram[channel, channel], _DEAD * gram.max()):
+            kept.append(channel)
+            residual -= np.outer(residual[channel], residual[channel]) / residual[channel, channel]
+    return kept
+
+
+def _report_missing_cues(independent: int, channels: int, mono: bool) -> None:
+    cause = f"only {independent} of the {channels} channels {'is' if independent == 1 else 'are'} independent"
+    cause = "the mixture is mono" if channels == 1 else f"{cause} (the rest are silent or identical up to a gain)"
+    if independent == 1 and not mono:
+        raise NotApplicable(f"needs spatial information from two channels or more, but {cause}")
+    if independent < channels:
+        warn(f"spatial information is missing: {cause}")
+
+
+def _with_channels(problem: Problem, kept: list[int]) -> Problem:
+    geometry, covariances = problem.geometry, problem.spatial_covariances
+    return replace(
+        problem,
+        mixture=problem.mixture[:, kept],
+        geometry=geometry and Geometry(**{**vars(geometry), "microphones": geometry.microphones[kept]}),
+        responses=None if problem.responses is None else problem.responses[..., kept],
+        spatial_covariances=None if covariances is None else covariances[..., kept, :][..., kept],
+        images=None if problem.images is None else problem.images[..., kept],
+    )

@@ -1,0 +1,131 @@
+"""Upper bounds: the oracle and semi-blind methods of Duong's thesis (chapter 4)."""
+
+import numpy as np
+
+from bss.acoustics.field import direct_paths, direct_plus_diffuse
+from bss.base.arrays import Array
+from bss.base.hermitian import outer
+from bss.gaussian.oracle import full_rank_covariances, full_rank_variances, rank_one_variances
+from bss.gaussian.posterior import Posterior
+from bss.gaussian.spatial.full_rank import FixedCovariances
+from bss.initialization.sparse import binary_mask, lp_minimisation
+from bss.methods.analysis import Analysis, source_geometry, transfer_functions
+from bss.methods.conditioning import recipe
+from bss.methods.options import Iterations, Window
+from bss.methods.problem import Problem
+from bss.transforms.representation import RepresentationName
+
+
+def true_images(problem: Problem, analysis: Analysis) -> list[Analysis]:
+    assert problem.images is not None, "the oracle track provides the images"
+    return [analysis.alike(image) for image in problem.images]
+
+
+def _full_rank_oracle(analysis: Analysis, images: list[Analysis], covariances: Array) -> Array:
+    variances = [full_rank_variances(image.observed, own) for image, own in zip(images, covariances, strict=True)]
+    return analysis.filtered(Posterior(analysis.observed, np.stack(variances), covariances))
+
+
+def _rank_one_oracle(analysis: Analysis, images: list[Analysis], vectors: Array) -> Array:
+    variances = [rank_one_variances(image.observed, own) for image, own in zip(images, vectors, strict=True)]
+    return analysis.filtered(Posterior(analysis.observed, np.stack(variances), outer(vectors), rank=1))
+
+
+def _semi_blind(analysis: Analysis, covariances: Array, iterations: int, rank: int | None = None) -> Array:
+    return analysis.separated(FixedCovariances(covariances, rank), analysis.equal_shares(covariances), iterations)
+
+
+@recipe("oracle-fullrank", "oracle", mono=True)
+def oracle_fullrank(
+    problem: Problem, *, representation: RepresentationName = "stft", window: Window = 0.064
+) -> Array:
+    """The Wiener filter with unconstrained full-rank parameters from the true images (4.1.1)."""
+    analysis = Analysis.of(problem, representation, window)
+    images = true_images(problem, analysis)
+    return _full_rank_oracle(analysis, images, np.stack([full_rank_covariances(image.observed) for image in images]))
+
+
+@recipe("oracle-direct-diffuse", "oracle")
+def oracle_direct_diffuse(problem: Problem, *, window: Window = 0.064) -> Array:
+    """The Wiener filter with direct+diffuse covariances and variances from the true images (4.1.1)."""
+    stft = Analysis.of(problem, "stft", window)
+    covariances = direct_plus_diffuse(source_geometry(problem), stft.frequencies)
+    return _full_rank_oracle(stft, true_images(problem, stft), covariances)
+
+
+@recipe("oracle-rank1", "oracle")
+def oracle_rank1(problem: Problem, *, window: Window = 0.064) -> Array:
+    """The Wiener filter with the true mixing filters and variances from the true images (4.4)."""
+    stft = Analysis.of(problem, "stft", window)
+    return _rank_one_oracle(stft, true_images(problem, stft), transfer_functions(problem, stft.frequencies))
+
+
+@recipe("oracle-anechoic", "oracle")
+def oracle_anechoic(problem: Problem, *, window: Window = 0.064) -> Array:
+    """The Wiener filter with the direct paths and variances from the true images (4.5)."""
+    stft = Analysis.of(problem, "stft", window)
+    return _rank_one_oracle(stft, true_images(problem, stft), direct_paths(source_geometry(problem), stft.frequencies))
+
+
+@recipe("oracle-binary-mask", "oracle")
+def oracle_binary_mask(problem: Problem, *, window: Window = 0.064) -> Array:
+    """Binary masking with the true mixing filters and the best source in each bin (4.1.3)."""
+    stft = Analysis.of(problem, "stft", window)
+    truth = np.stack([image.coefficients for image in true_images(problem, stft)])
+    return stft.signals(binary_mask(stft.coefficients, transfer_functions(problem, stft.frequencies), truth))
+
+
+@recipe("oracle-l1", "oracle")
+def oracle_l1(problem: Problem, *, window: Window = 0.064) -> Array:
+    """Local inversion of the true mixing filters for the best sources in each bin (4.1.3)."""
+    stft = Analysis.of(problem, "stft", window)
+    truth = np.stack([image.coefficients for image in true_images(problem, stft)])
+    return stft.signals(lp_minimisation(stft.coefficients, transfer_functions(problem, stft.frequencies), truth=truth))
+
+
+@recipe("semi-blind-fullrank", "semi-blind")
+def semi_blind_fullrank(
+    problem: Problem,
+    *,
+    iterations: Iterations = 10,
+    representation: RepresentationName = "stft",
+    window: Window = 0.064,
+) -> Array:
+    """Estimates the variances, given the true full-rank spatial covariances (4.2)."""
+    assert problem.spatial_covariances is not None, "the semi-blind track provides the covariances"
+    return _semi_blind(Analysis.of(problem, representation, window), problem.spatial_covariances, iterations)
+
+
+@recipe("semi-blind-direct-diffuse", "semi-blind")
+def semi_blind_direct_diffuse(problem: Problem, *, iterations: Iterations = 10, window: Window = 0.064) -> Array:
+    """Estimates the variances, given direct+diffuse covariances from the geometry (4.2)."""
+    stft = Analysis.of(problem, "stft", window)
+    return _semi_blind(stft, direct_plus_diffuse(source_geometry(problem), stft.frequencies), iterations)
+
+
+@recipe("semi-blind-rank1", "semi-blind")
+def semi_blind_rank1(problem: Problem, *, iterations: Iterations = 10, window: Window = 0.064) -> Array:
+    """Estimates the variances, given the true mixing filters (4.2)."""
+    stft = Analysis.of(problem, "stft", window)
+    return _semi_blind(stft, outer(transfer_functions(problem, stft.frequencies)), iterations, rank=1)
+
+
+@recipe("semi-blind-anechoic", "semi-blind")
+def semi_blind_anechoic(problem: Problem, *, iterations: Iterations = 10, window: Window = 0.064) -> Array:
+    """Estimates the variances, given the direct paths (4.2)."""
+    stft = Analysis.of(problem, "stft", window)
+    return _semi_blind(stft, outer(direct_paths(source_geometry(problem), stft.frequencies)), iterations, rank=1)
+
+
+@recipe("semi-blind-binary-mask", "semi-blind")
+def semi_blind_binary_mask(problem: Problem, *, window: Window = 0.064) -> Array:
+    """Binary masking with the true mixing filters (2.3.1)."""
+    stft = Analysis.of(problem, "stft", window)
+    return stft.signals(binary_mask(stft.coefficients, transfer_functions(problem, stft.frequencies)))
+
+
+@recipe("semi-blind-l1", "semi-blind")
+def semi_blind_l1(problem: Problem, *, window: Window = 0.064) -> Array:
+    """l1 minimisation with the true mixing filters (2.3.2)."""
+    stft = Analysis.of(problem, "stft", window)
+    return stft.signals(lp_minimisation(stft.coefficients, transfer_functions(problem, stft.frequencies)))

@@ -1,0 +1,98 @@
+"""The blind methods of Duong's thesis (chapter 5) and its baselines."""
+
+import numpy as np
+
+from bss.base.arrays import Array
+from bss.base.hermitian import loaded, principal_vectors, unpack
+from bss.gaussian.spatial.full_rank import FullRank
+from bss.gaussian.spatial.rank_one import RankOne
+from bss.gaussian.spectral.free import FreeVariances
+from bss.initialization.direction_alignment import align_by_direction
+from bss.initialization.hierarchical import cluster_frames
+from bss.initialization.permutation import reordered
+from bss.initialization.sparse import binary_mask, lp_minimisation
+from bss.methods.analysis import Analysis
+from bss.methods.conditioning import recipe
+from bss.methods.options import Count, Iterations, Window
+from bss.methods.problem import Problem
+from bss.methods.registry import method
+from bss.transforms.representation import RepresentationName
+
+
+def clustered_start(problem: Problem, stft: Analysis, clusters: int = 30) -> tuple[Array, Array]:
+    """Aligned mixing vectors (J, F, I) and spatial covariances (J, F, I, I), as in 5.2.1 and 5.2.2."""
+    vectors, covariances = cluster_frames(stft.coefficients, problem.n_sources, clusters)
+    orders = align_by_direction(vectors, stft.frequencies, problem.mic_spacing)
+    return reordered(vectors, orders), reordered(covariances, orders)
+
+
+def _start(problem: Problem, name: RepresentationName, window: float, clusters: int) -> tuple[Analysis, Array, Array]:
+    analysis = Analysis.of(problem, name, window)
+    if name != "erb":
+        return analysis, *clustered_start(problem, analysis, clusters)
+    stft = Analysis.of(problem, "stft", window)  # 5.2.3
+    masked = stft.signals(binary_mask(stft.coefficients, clustered_start(problem, stft, clusters)[0]))
+    covariances = np.stack([unpack(analysis.alike(image).observed.mean(-1)) for image in masked])
+    return analysis, principal_vectors(covariances), covariances
+
+
+@method("mixture")
+def mixture(problem: Problem) -> Array:
+    """Does nothing: every image is the mixture divided by the number of sources."""
+    return np.repeat(problem.mixture[None] / problem.n_sources, problem.n_sources, axis=0)
+
+
+@recipe("fullrank")
+def fullrank(
+    problem: Problem,
+    *,
+    iterations: Iterations = 10,
+    representation: RepresentationName = "quadratic",
+    window: Window = 0.064,
+    clusters: Count = 30,
+) -> Array:
+    """Full-rank spatial covariances by maximum likelihood, from hierarchical clustering (Algorithm 5.2)."""
+    analysis, _, covariances = _start(problem, representation, window, clusters)
+    variances = FreeVariances.flat(problem.n_sources, analysis.observed)
+    return analysis.separated(FullRank(loaded(covariances, 1e-6)), variances, iterations)
+
+
+@recipe("fullrank-erb")
+def fullrank_erb(problem: Problem, *, iterations: Iterations = 10, window: Window = 0.064) -> Array:
+    """`fullrank` on the quadratic ERB representation."""
+    return fullrank(problem, iterations=iterations, representation="erb", window=window)
+
+
+@recipe("rank1")
+def rank1(
+    problem: Problem,
+    *,
+    iterations: Iterations = 10,
+    representation: RepresentationName = "quadratic",
+    window: Window = 0.064,
+    clusters: Count = 30,
+) -> Array:
+    """Rank-1 convolutive mixing with a noise term by maximum likelihood (Algorithm 5.1)."""
+    analysis, vectors, _ = _start(problem, representation, window, clusters)
+    variances = FreeVariances.flat(problem.n_sources, analysis.observed)
+    return analysis.separated(RankOne.starting_from(vectors, analysis.observed), variances, iterations)
+
+
+@recipe("rank1-erb")
+def rank1_erb(problem: Problem, *, iterations: Iterations = 10, window: Window = 0.064) -> Array:
+    """`rank1` on the quadratic ERB representation."""
+    return rank1(problem, iterations=iterations, representation="erb", window=window)
+
+
+@recipe("binary-mask")
+def blind_binary_mask(problem: Problem, *, window: Window = 0.064, clusters: Count = 30) -> Array:
+    """Gives each bin to one source, with mixing vectors from hierarchical clustering (2.3.1)."""
+    stft, vectors, _ = _start(problem, "stft", window, clusters)
+    return stft.signals(binary_mask(stft.coefficients, vectors))
+
+
+@recipe("l1")
+def blind_l1(problem: Problem, *, window: Window = 0.064, clusters: Count = 30) -> Array:
+    """Minimises the l1 norm in each bin, with mixing vectors from hierarchical clustering (2.3.2)."""
+    stft, vectors, _ = _start(problem, "stft", window, clusters)
+    return stft.signals(lp_minimisation(stft.coefficients, vectors))

@@ -1,0 +1,98 @@
+"""BSS Eval for source images (thesis 8.2.1)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from bss.base.arrays import Array
+from bss.metrics.projection import Correlator, Projector
+
+TAPS = 512
+
+# Each energy is a difference of quadratic forms, so a ratio beyond this is rounding noise.
+CEILING_DB = 100.0
+
+
+@dataclass(frozen=True)
+class Scores:
+    """Ratios in dB, one per reference, NaN where undefined. Reference j is matched by estimate `permutation[j]`.
+
+    Unpacks in mir_eval's order: `sdr, isr, sir, sar, permutation = scores`.
+    """
+
+    sdr: Array
+    isr: Array
+    sir: Array
+    sar: Array
+    permutation: Array
+
+    def __iter__(self) -> Iterator[Array]:
+        return iter((self.sdr, self.isr, self.sir, self.sar, self.permutation))
+
+
+class Scorer:
+    """Factors (sources, samples, channels) references once, then scores any number of estimates of that shape."""
+
+    def __init__(self, references: Array, taps: int = TAPS) -> None:
+        self._references = np.asarray(references, float)
+        self._energies = np.einsum("jtc,jtc->j", self._references, self._references)
+        mixings, bases = zip(*map(_orthonormal_channels, self._references), strict=True)
+        edges = np.cumsum([0, *map(len, bases)])
+        self._spans = [slice(edges[j], edges[j + 1]) for j in range(len(bases))]
+        self._audible = np.flatnonzero(np.diff(edges))
+        basis = np.concatenate(bases)
+        self._correlate = Correlator(basis, taps)
+        gram = self._correlate(basis)
+        self._all = Projector(gram)
+        self._own = {j: Projector(gram[:, self._spans[j], self._spans[j]]) for j in self._audible}
+        self._true = [gram[:, span, span] @ mixing for span, mixing in zip(self._spans, mixings, strict=True)]
+
+    def __call__(self, estimates: Array, permute: bool = True) -> Scores:
+        count, _, channels = estimates.shape
+        signals = np.ascontiguousarray(estimates.transpose(0, 2, 1), float).reshape(count * channels, -1)
+        correlations = self._correlate(signals)
+
+        def per_source(energies: Array) -> Array:
+            return np.asarray(energies.reshape(-1, channels).sum(1))
+
+        total = per_source(np.einsum("st,st->s", signals, signals))
+        explained = per_source(self._all.energies(correlations))
+        target, spatial_error = np.zeros((2, count, count))
+        for j, projector in self._own.items():
+            own = correlations[:, self._spans[j]]
+            both = np.concatenate([own, own - np.tile(self._true[j], count)], axis=2)
+            target[j], spatial_error[j] = per_source(projector.energies(both)).reshape(2, count)
+        sir = decibels(target, explained - target)
+        sir[self._energies == 0] = np.nan
+
+        sources = np.arange(count)
+        order = linear_sum_assignment(np.nan_to_num(sir), maximize=True)[1] if permute else sources
+        error = np.array([np.square(estimates[k] - true).sum() for k, true in zip(order, self._references, strict=True)])
+        ratios = np.stack(
+            [
+                decibels(self._energies, error),
+                decibels(self._energies, spatial_error[sources, order]),
+                sir[sources, order],
+                decibels(explained, total - explained)[order],
+            ]
+        )
+        ratios[:, self._energies == 0] = np.nan
+        return Scores(ratios[0], ratios[1], ratios[2], ratios[3], order)
+
+
+def _orthonormal_channels(image: Array) -> tuple[Array, Array]:
+    """image.T = mixing.T @ basis, with orthonormal rows in `basis` and none for silent or dependent channels."""
+    norms = np.sqrt(np.einsum("tc,tc->c", image, image))
+    scale = np.divide(1, norms, out=np.zeros(len(norms)), where=norms > 0)
+    values, vectors = np.linalg.eigh(image.T @ image * np.outer(scale, scale))
+    kept = values > 1e-13
+    values, vectors = np.sqrt(values[kept]), vectors[:, kept]
+    return (vectors * values).T * norms, (vectors / values).T * scale @ image.T
+
+
+def decibels(signal: Array, error: Array) -> Array:
+    """10 log10(signal / error) within the ceiling; 0 / 0 is NaN."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.asarray(np.clip(10 * np.log10(signal / np.maximum(error, 0)), -CEILING_DB, CEILING_DB))

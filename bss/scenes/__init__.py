@@ -1,0 +1,1 @@
+"""From dataset cards to scenes."""

@@ -1,0 +1,101 @@
+"""The short-time Fourier transform, as a tight frame with a sine window."""
+
+from dataclasses import dataclass
+from math import log, log2
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from bss.base.arrays import Array
+from bss.base.compute import in_parallel
+from bss.transforms.covariance import local_average, outer_products
+
+_FRAMES_AT_ONCE = 32  # Few enough to transpose inside the processor's cache.
+
+
+def frame_length(seconds: float, fs: int) -> int:
+    """The length nearest to `seconds` among 4, 5 or 6 times a power of two."""
+    target = max(seconds * fs, 32)
+    octave: int = 2 ** (int(log2(target)) - 2)
+    return min((octave * factor for factor in (4, 5, 6, 8)), key=lambda length: abs(log(length / target)))
+
+
+def sine_window(length: int) -> Array:
+    return np.sin(np.pi * (np.arange(length) + 0.5) / length)
+
+
+def frames_of(signal: Array, length: int, hop: int) -> Array:
+    """(..., samples) to a (..., frames, length) view, padded so that every sample lies in length / hop frames."""
+    samples = signal.shape[-1]
+    count = -(-samples // hop) + length // hop - 1
+    padded = np.zeros((*signal.shape[:-1], (count - 1) * hop + length), signal.dtype)
+    padded[..., length - hop : length - hop + samples] = signal
+    return sliding_window_view(padded, length, axis=-1)[..., ::hop, :]
+
+
+def overlap_add(frames: Array, hop: int) -> Array:
+    """The adjoint of `frames_of`: (..., frames, length) to (..., samples), rounded up to whole hops."""
+    overlap = frames.shape[-1] // hop
+    hops = frames.shape[-2] - overlap + 1
+    total = np.zeros((*frames.shape[:-2], hops, hop), frames.dtype)
+    for part in range(overlap):
+        first = overlap - 1 - part
+        total += frames[..., first : first + hops, part * hop : (part + 1) * hop]
+    return total.reshape(*frames.shape[:-2], -1)
+
+
+@dataclass(frozen=True)
+class Stft:
+    """`hop` divides `length` at least twice. With `quadratic`, covariances average over 3 x 3 bins."""
+
+    fs: int
+    length: int
+    hop: int
+    quadratic: bool = False
+
+    @classmethod
+    def lasting(cls, seconds: float, fs: int, overlap: int = 2, quadratic: bool = False) -> "Stft":
+        length = frame_length(seconds, fs)
+        return cls(fs, length, length // overlap, quadratic)
+
+    @property
+    def frequencies(self) -> Array:
+        return np.fft.rfftfreq(self.length, 1 / self.fs)
+
+    @property
+    def band_of_row(self) -> Array:
+        return np.arange(self.length // 2 + 1)
+
+    def frame_times(self, frames: int) -> Array:
+        """The centre of each frame, in seconds."""
+        return ((np.arange(frames) + 1) * self.hop - self.length / 2) / self.fs
+
+    def analyse(self, signal: Array) -> Array:
+        frames = frames_of(signal.T, self.length, self.hop)
+        window = sine_window(self.length) * np.sqrt(2 / self.length)  # White noise keeps its power.
+        coefficients = np.empty((self.length // 2 + 1, *frames.shape[:2]), complex)
+
+        def transform(first: int, last: int) -> None:
+            for block in range(first, last):
+                span = slice(block * _FRAMES_AT_ONCE, (block + 1) * _FRAMES_AT_ONCE)
+                coefficients[:, :, span] = np.fft.rfft(frames[:, span] * window).transpose(2, 0, 1)
+
+        in_parallel(transform, -(-frames.shape[1] // _FRAMES_AT_ONCE))
+        return coefficients
+
+    def synthesise(self, coefficients: Array, samples: int) -> Array:
+        window = sine_window(self.length) * self.hop * np.sqrt(2 / self.length)
+        frames = np.empty((*coefficients.shape[1:], self.length))
+
+        def transform(first: int, last: int) -> None:
+            for block in range(first, last):
+                span = slice(block * _FRAMES_AT_ONCE, (block + 1) * _FRAMES_AT_ONCE)
+                spectra = np.ascontiguousarray(coefficients[:, :, span].transpose(1, 2, 0))
+                np.multiply(np.fft.irfft(spectra, self.length), window, out=frames[:, span])
+
+        in_parallel(transform, -(-frames.shape[1] // _FRAMES_AT_ONCE))
+        return overlap_add(frames, self.hop)[:, :samples].T
+
+    def covariances(self, coefficients: Array) -> Array:
+        planes = outer_products(coefficients)
+        return local_average(planes) if self.quadratic else planes
