@@ -1,0 +1,23 @@
+# Wiring only: bss.bench.plan decides what there is to do, and bss.bench.jobs does it.
+from bss.bench.stamps import PAGE_STAMP
+from bss.bench.wiring import VOICES_FETCHED, Wiring
+
+wiring = Wiring(config)
+
+# Jobs run side by side, so each keeps to the threads that it was given.
+JOB = "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m bss.bench.jobs {rule} {params.argument:q} {output:q} > {log:q} 2>&1"
+
+
+wildcard_constraints:
+    key="[a-z0-9_.-]+",
+
+
+rule all:
+    input:
+        PAGE_STAMP,
+        wiring.verified,
+
+
+include: "workflow/rules/scenes.smk"
+include: "workflow/rules/scores.smk"
+include: "workflow/rules/report.smk"

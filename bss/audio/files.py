@@ -1,9 +1,11 @@
 """Audio files to (samples, channels) arrays and back."""
 
+import os
 import re
 import struct
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -20,31 +22,58 @@ _BLOCK = 1 << 20
 _STREAMED_SIZES = (0, 0x7FFFFFFF, 0x7FFFF000, 0xFFFFFFFF)  # What recorders and pipes write for "not known".
 
 
-def read_audio(path: Path, dtype: str = "float64", seconds: float | None = None) -> tuple[Array, int]:
-    """The file's samples, or its first `seconds`, and its rate."""
+@dataclass(frozen=True)
+class Header:
+    fs: int
+    samples: int
+    channels: int
+
+    def __str__(self) -> str:
+        return f"{self.samples} samples of {self.channels} channels at {self.fs} Hz"
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[soundfile.SoundFile]:
     if not path.is_file():
         raise InputError(f"{path}: {'a folder, not an audio file' if path.is_dir() else 'no such file'}")
     if path.stat().st_size == 0:
         raise InputError(f"{path}: the file is empty")
     _refuse_truncated(path)
     try:
-        with soundfile.SoundFile(path) as file:
-            samples, fs = _decode(file, path, dtype, seconds), int(file.samplerate)
-    except soundfile.LibsndfileError as error:
+        with soundfile.SoundFile(os.fsencode(path) if os.name == "posix" else path) as file:
+            if file.frames == 0:
+                raise InputError(f"{path}: the file is empty: it holds no samples")
+            yield file
+    except (soundfile.LibsndfileError, TypeError) as error:  # TypeError: headerless .raw files.
         raise InputError(
-            f"{path}: not a readable audio file, or truncated ({error.error_string.rstrip('.')}). "
+            f"{path}: not a readable audio file, or truncated ({str(getattr(error, 'error_string', error)).rstrip('.')}). "
             "WAV, FLAC, OGG, MP3 and AIFF work."
         ) from None
-    if len(samples) == 0:
-        raise InputError(f"{path}: the file is empty: it holds no samples")
+
+
+def header(path: Path) -> Header:
+    with _opened(path) as file:
+        return Header(file.samplerate, file.frames, file.channels)
+
+
+def read_audio(path: Path, dtype: str = "float64") -> tuple[Array, int]:
+    with _opened(path) as file:
+        return _finite(_decode(file, path, dtype), path), file.samplerate
+
+
+def read_excerpt(path: Path, start: float, seconds: float) -> tuple[Array, int]:
+    with _opened(path) as file:
+        file.seek(min(round(start * file.samplerate), file.frames))
+        return _finite(file.read(round(seconds * file.samplerate), always_2d=True), path), file.samplerate
+
+
+def _finite(samples: Array, path: Path) -> Array:
     if not np.isfinite(samples).all():
         raise InputError(f"{path}: holds NaN or infinite samples")
-    return samples, fs
+    return samples
 
 
-def _decode(file: soundfile.SoundFile, path: Path, dtype: str, seconds: float | None) -> Array:
-    if seconds is not None:
-        return np.asarray(file.read(round(seconds * file.samplerate), dtype, always_2d=True))
+def _decode(file: soundfile.SoundFile, path: Path, dtype: str) -> Array:
     length_known = file.frames < 2**62
     if length_known and file.frames > MAX_SECONDS * file.samplerate:
         raise InputError(f"{path}: longer than the limit of {MAX_SECONDS // 3600} hours. Split it.")
@@ -82,8 +111,8 @@ def _refuse_truncated(path: Path) -> None:
         layout = "<4sI" if head[:4] == b"RIFF" else ">4sI"
         with path.open("rb") as file:
             file.seek(12)
-            while len(header := file.read(8)) == 8:
-                name, length = struct.unpack(layout, header)
+            while len(chunk := file.read(8)) == 8:
+                name, length = struct.unpack(layout, chunk)
                 if name in (b"data", b"SSND"):
                     _refuse_missing(path, 0 if length in _STREAMED_SIZES else file.tell() + length - size)
                     return

@@ -33,13 +33,26 @@ class Card(BaseModel):
             return content
         normalised = {}
         for written, value in content.items():
-            key = str(written).strip().lower().replace("-", "_").replace(" ", "_")
+            key = _key(written)
             if key not in cls.model_fields:
                 raise ValueError(f"unknown key {written!r}. {suggestion(key, cls.model_fields)}")
             if key in normalised:
                 raise ValueError(f"duplicate key {written!r}. Keep one of the two.")
             normalised[key] = _keyword(value) if _holds_keywords(cls.model_fields[key].annotation) else value
         return normalised
+
+
+def _key(written: object) -> str:
+    return str(written).strip().lower().replace("-", "_").replace(" ", "_")
+
+
+def lower_keys(content: dict[str, Any], origin: Path | str) -> dict[str, Any]:
+    """The keys as cards spell them, for content that must be looked at before it is validated."""
+    keys = list(map(_key, content))
+    for key in keys:
+        if keys.count(key) > 1:
+            raise InputError(f"{origin}: duplicate key {key!r}. Keep one of the two.")
+    return dict(zip(keys, content.values(), strict=True))
 
 
 def _holds_keywords(annotation: Any) -> bool:

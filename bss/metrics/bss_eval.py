@@ -69,7 +69,9 @@ class Scorer:
 
         sources = np.arange(count)
         order = linear_sum_assignment(np.nan_to_num(sir), maximize=True)[1] if permute else sources
-        error = np.array([np.square(estimates[k] - true).sum() for k, true in zip(order, self._references, strict=True)])
+        error = np.array(
+            [np.square(estimates[k] - true).sum() for k, true in zip(order, self._references, strict=True)]
+        )
         ratios = np.stack(
             [
                 decibels(self._energies, error),

@@ -33,7 +33,9 @@ class LocationPrior:
         scatter, frames = posterior.scatter(variances), variances.shape[-1]
         channels, m, gamma = scatter.shape[-1], self.freedom, self.strength
         if self.family == "wishart" and gamma > 0:  # (6.7)
-            covariances = solve_quadratic(gamma * m * np.linalg.inv(self.mean), frames - gamma * (m - channels), scatter)
+            covariances = solve_quadratic(
+                gamma * m * np.linalg.inv(self.mean), frames - gamma * (m - channels), scatter
+            )
         else:  # (6.14)
             covariances = (gamma * (m - channels) * self.mean + scatter) / (gamma * (m + channels) + frames)
         return replace(self, covariances=covariances)

@@ -36,9 +36,7 @@ def _semi_blind(analysis: Analysis, covariances: Array, iterations: int, rank: i
 
 
 @recipe("oracle-fullrank", "oracle", mono=True)
-def oracle_fullrank(
-    problem: Problem, *, representation: RepresentationName = "stft", window: Window = 0.064
-) -> Array:
+def oracle_fullrank(problem: Problem, *, representation: RepresentationName = "stft", window: Window = 0.064) -> Array:
     """The Wiener filter with unconstrained full-rank parameters from the true images (4.1.1)."""
     analysis = Analysis.of(problem, representation, window)
     images = true_images(problem, analysis)

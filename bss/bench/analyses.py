@@ -1,0 +1,130 @@
+"""The computations of an experiment that are not a method's scores. Each turns scenes into the rows of a table."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, get_args
+
+import numpy as np
+
+from bss.acoustics.field import diffuse_coherence, direct_plus_diffuse, reverberant_power
+from bss.acoustics.geometry import Geometry
+from bss.base.arrays import Array
+from bss.base.errors import InputError
+from bss.base.hermitian import loaded, unpack
+from bss.gaussian.oracle import full_rank_covariances
+from bss.gaussian.spatial.location_prior import FREEDOM_MARGIN, PriorFamily, learn_freedom
+from bss.initialization.direction_alignment import align_by_direction
+from bss.initialization.hierarchical import cluster_frames
+from bss.initialization.permutation import reordered
+from bss.scenes.scene import Scene
+from bss.scenes.simulation import room_responses
+from bss.transforms.stft import Stft
+
+Rows = Iterator[dict[str, Any]]
+
+_WINDOW = 0.064
+
+
+def _simulated(scene: Scene) -> tuple[Geometry, Array, float, Array]:
+    geometry = scene.geometry
+    if geometry is None or geometry.room is None or geometry.t60 is None or scene.responses is None:
+        raise InputError(f"this analysis needs simulated rooms, and {scene.name} is not one")
+    return geometry, geometry.room, geometry.t60, scene.responses
+
+
+def parameter_counts(scenes: Iterable[Scene]) -> Rows:
+    """Thesis Table 3.1: real parameters left once phase and scale are discounted. Two of the bins are real."""
+    scene = next(iter(scenes))
+    sources, _, channels = scene.images.shape
+    complex_bins = len(Stft.lasting(_WINDOW, scene.fs).frequencies) - 2
+    rank_one = sources * (complex_bins * 2 * (channels - 1) + 2 * (channels - 1))
+    counts = {
+        "rank-1 anechoic": sources * channels,
+        "rank-1 convolutive": rank_one,
+        "full-rank direct+diffuse": sources * channels + channels * (channels - 1) // 2 + 1,
+        "full-rank unconstrained": sources * (complex_bins * (channels**2 - 1) + channels * (channels + 1) - 2),
+        "binary masking": rank_one,
+        "l1 minimisation": rank_one,
+    }
+    return ({"model": model, "parameters": count} for model, count in counts.items())
+
+
+def _reverberant_coherences(scenes: Iterable[Scene]) -> tuple[Array, Array, Array]:
+    """Frequencies, the diffuse field's coherence, and each scene's between its first two microphones."""
+    observed = []
+    for scene in scenes:
+        geometry, _, _, responses = _simulated(scene)
+        stft = Stft.lasting(_WINDOW, scene.fs)
+        direct, reverberant = room_responses(geometry, scene.fs, order=0)[0], responses[0].astype(float)
+        reverberant[: len(direct)] -= direct
+        covariance = unpack(stft.covariances(stft.analyse(reverberant)).sum(-1)).real
+        observed.append(covariance[:, 0, 1] / np.sqrt(covariance[:, 0, 0] * covariance[:, 1, 1]))
+    return stft.frequencies, diffuse_coherence(geometry.spacings(), stft.frequencies)[:, 0, 1], np.array(observed)
+
+
+def coherence_curves(scenes: Iterable[Scene]) -> Rows:
+    """Thesis Fig. 3.1: the real part of the reverberation's normalised cross-correlation."""
+    frequencies, theory, observed = _reverberant_coherences(scenes)
+    one, many = "one position", f"{len(observed)} positions"
+    curves = [
+        (one, "observed", observed[0]),
+        (one, "diffuse field", theory),
+        (many, "observed", observed.mean(0)),
+        (many, "diffuse field", theory),
+        (many, "standard deviation", observed.std(0)),
+    ]
+    for panel, curve, values in curves:
+        for frequency, value in zip(frequencies, values, strict=True):
+            yield {"positions": panel, "curve": curve, "frequency": frequency, "coherence": value}
+
+
+def coherence_errors(scenes: Iterable[Scene]) -> Rows:
+    """How far single positions, and the mean over positions, lie from the diffuse field above 200 Hz."""
+    frequencies, theory, observed = _reverberant_coherences(scenes)
+    errors = (observed - theory)[:, frequencies > 200]
+    yield {"coherence": "single positions", "rms_error": np.sqrt(np.mean(errors**2))}
+    yield {"coherence": "mean over positions", "rms_error": np.sqrt(np.mean(errors.mean(0) ** 2))}
+
+
+def permutation_alignment(scenes: Iterable[Scene]) -> Rows:
+    """Thesis Fig. 5.3: the phase of h_2 / h_1 for each cluster of the first scene."""
+    scene = next(iter(scenes))
+    stft = Stft.lasting(_WINDOW, scene.fs)
+    before = cluster_frames(stft.analyse(scene.mixture), len(scene.images))[0]
+    after = reordered(before, align_by_direction(before, stft.frequencies, scene.mic_spacing))
+    for stage, vectors in (("before alignment", before), ("after alignment", after)):
+        for number, phases in enumerate(np.angle(vectors[..., 1] * vectors[..., 0].conj()), 1):
+            for frequency, phase in zip(stft.frequencies, phases, strict=True):
+                yield {"stage": stage, "cluster": f"source {number}", "frequency": frequency, "phase": phase}
+
+
+def prior_freedom(scenes: Iterable[Scene]) -> Rows:
+    """Thesis Table 8.5: the priors' degrees of freedom for each T60, from oracle covariances (6.1.1.2)."""
+    samples: dict[tuple[float, float], list[tuple[Array, Array]]] = defaultdict(list)
+    for scene in scenes:
+        geometry, room, t60, _ = _simulated(scene)
+        stft = Stft.lasting(_WINDOW, scene.fs, quadratic=True)
+        for image, mean in zip(scene.images, direct_plus_diffuse(geometry, stft.frequencies), strict=True):
+            covariances = full_rank_covariances(stft.covariances(stft.analyse(image)))
+            # At 0 Hz and at the Nyquist frequency the matrices are real, which no complex Wishart law describes.
+            samples[t60, reverberant_power(room, t60)].append((covariances[1:-1], loaded(mean[1:-1], 1e-6)))
+    for (t60, power), pairs in samples.items():
+        covariances, means = np.concatenate(pairs, axis=1)
+        channels = means.shape[-1]
+        for family in get_args(PriorFamily):
+            yield {
+                "t60": t60,
+                "method": f"map-{family}",
+                "m": learn_freedom(covariances, means, family, channels + FREEDOM_MARGIN),
+                "unconstrained_m": learn_freedom(covariances, means, family, channels - 0.99),
+                "reverberant_power": power,
+            }
+
+
+ANALYSES: dict[str, Callable[[Iterable[Scene]], Rows]] = {
+    "parameter-counts": parameter_counts,
+    "coherence-curves": coherence_curves,
+    "coherence-errors": coherence_errors,
+    "permutation-alignment": permutation_alignment,
+    "prior-freedom": prior_freedom,
+}

@@ -1,0 +1,109 @@
+"""The experiment card."""
+
+from collections.abc import Iterator
+from itertools import product
+from math import prod
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from bss.base.cards import FORMAT_VERSION, Card, Name, OneOrMore, Positive, Version
+from bss.base.limits import MAX_VARIANTS
+from bss.metrics.scoring import ScorerName
+from bss.report.specs import FigureSpec, Filter, TableSpec
+
+
+class DatasetEntry(Card):
+    dataset: Name
+    where: Filter = Field({}, description="Keep only the scenes with these factor values, or these names (scene).")
+
+
+class MethodEntry(Card):
+    method: Name
+    label: Name | None = Field(None, description="The name in the results. By default, the method and its options.")
+    options: dict[str, Any] = {}
+    sweep: dict[str, OneOrMore[Any]] = Field({}, description="One variant for each combination of these values.")
+    options_from: Name | None = Field(None, description="An analysis whose table gives options for each T60.")
+    datasets: OneOrMore[Name] | None = Field(None, description="Run on these datasets only.")
+
+    @model_validator(mode="after")
+    def _bounded(self) -> Self:
+        if prod(map(len, self.sweep.values())) > MAX_VARIANTS:
+            raise ValueError(f"sweep: more than {MAX_VARIANTS} variants. Shorten a list.")
+        if both := self.sweep.keys() & self.options.keys():
+            raise ValueError(f"{min(both)} is in both options and sweep. Keep one.")
+        return self
+
+    def combinations(self) -> Iterator[dict[str, Any]]:
+        return (dict(zip(self.sweep, values, strict=True)) for values in product(*self.sweep.values()))
+
+
+class AnalysisEntry(Card):
+    """A computation other than separating and scoring. Its table takes its name."""
+
+    analysis: Name
+    dataset: Name | None = None
+    where: Filter = {}
+
+
+class ClaimSpec(Card):
+    """The mean of `value` over the rows `of`, less its mean over the rows `minus`, paired by scene."""
+
+    claim: Name
+    source: str = Field("", description="Where the paper says so.")
+    published: float | None = Field(None, description="Leave out if the paper says only that the margin is positive.")
+    table: Name = "scores"
+    value: Name = "sdr"
+    where: Filter = {}
+    of: Filter = {}
+    minus: Filter | None = None
+    relative_to: Filter | None = Field(None, description="Subtracts the same quantity with these values in `where`.")
+    comparable: bool = Field(True, description="False if the published value comes from other data.")
+    checked: str = Field("", description="What was checked, for a claim that does not reproduce.")
+
+    @field_validator("of", "minus", mode="before")
+    @classmethod
+    def _method_by_name(cls, rows: Any) -> Any:
+        return {"method": rows} if isinstance(rows, str) else rows
+
+    @model_validator(mode="after")
+    def _has_a_statement(self) -> Self:
+        if self.published is None and self.minus is None:
+            raise ValueError("give published, minus or both")
+        return self
+
+
+class ExperimentCard(Card):
+    version: Version = FORMAT_VERSION
+    title: str = ""
+    description: str = ""
+    datasets: list[DatasetEntry] = []
+    methods: list[MethodEntry] = []
+    include_added: bool = Field(False, description="Also every method and dataset that is not built in.")
+    analyses: list[AnalysisEntry] = []
+    tables: list[TableSpec] = Field([], description="By default, the four metrics for each method.")
+    figures: list[FigureSpec] = []
+    claims: list[ClaimSpec] = []
+    scorer: ScorerName = "bss"
+    extra_metrics: list[Literal["peass"]] = Field([], description="peass: OPS, TPS, IPS and APS (slow).")
+    permute: bool = Field(True, description="False scores the estimates in the order that they are returned.")
+    time_limit: Positive = Field(600, description="Seconds for one method on one scene.")
+    listen: bool = Field(False, description="Put one scene of each dataset on the page, with audio.")
+
+    @field_validator("datasets", "methods", "analyses", mode="before")
+    @classmethod
+    def _by_name(cls, entries: Any, info: Any) -> Any:
+        key = {"datasets": "dataset", "methods": "method", "analyses": "analysis"}[info.field_name]
+        listed = entries if isinstance(entries, list) else [entries]
+        return [{key: entry} if isinstance(entry, str) else entry for entry in listed]
+
+    @model_validator(mode="after")
+    def _does_something(self) -> Self:
+        if bool(self.datasets) != bool(self.methods) and not self.include_added:
+            raise ValueError(f"{'methods' if self.datasets else 'datasets'} is missing. Add it.")
+        if not (self.datasets or self.analyses or self.include_added):
+            raise ValueError("datasets and methods are missing. Add them.")
+        for kind, specs in (("tables", self.tables), ("figures", self.figures)):
+            if len({spec.name for spec in specs}) < len(specs):
+                raise ValueError(f"{kind}: two have the same name. Rename one.")
+        return self

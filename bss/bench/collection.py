@@ -1,0 +1,68 @@
+"""Gathers the runs of an experiment into its table of scores."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bss.bench.evaluation import METRICS, load_records
+from bss.metrics.perceptual import PERCEPTUAL_METRICS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from bss.bench.plan import Run
+
+_LEADING = ("dataset", "scene", "method", "track", "source", *METRICS)
+_TRAILING = ("status", "cause", "family")
+_RESERVED = {*_LEADING, *_TRAILING, *PERCEPTUAL_METRICS}
+
+
+def _own_name(name: str, taken: set[str], prefix: str) -> str:
+    return f"{prefix}_{name}" if name in taken else name
+
+
+def _factor_columns(runs: Sequence["Run"]) -> set[str]:
+    batches = {run.batch.key: run.batch for run in runs}.values()
+    return {_own_name(name, _RESERVED, "scene") for batch in batches for one in batch.scenes for name in one.factors}
+
+
+def score_columns(runs: Sequence["Run"]) -> set[str]:
+    """The columns that the table can have, known before anything has run."""
+    taken = _RESERVED | _factor_columns(runs) | {"measured_t60"}
+    return taken | {_own_name(name, taken, "option") for run in runs for name in run.variant.swept}
+
+
+def records_of(runs: Sequence["Run"], folder: Path) -> Iterator[tuple["Run", dict[str, Any]]]:
+    return ((run, record) for run in runs for record in load_records(folder / run.path))
+
+
+def score_table(runs: Sequence["Run"], folder: Path) -> "pd.DataFrame":
+    """One row for each source of each scene and method, whether it was scored or not."""
+    import pandas as pd
+
+    taken = _RESERVED | _factor_columns(runs)
+    rows = []
+    for run, record in records_of(runs, folder):
+        variant = run.variant
+        shared = {
+            "dataset": run.batch.dataset,
+            "scene": record["scene"],
+            "method": variant.label,
+            "track": variant.method.track,
+            "status": record["status"],
+            "cause": record["cause"],
+            "family": variant.family,
+            **{_own_name(name, _RESERVED, "scene"): value for name, value in record["factors"].items()},
+            **{_own_name(name, taken, "option"): _plain(value) for name, value in variant.swept.items()},
+        }
+        rows += [{**shared, "source": number, **scores} for number, scores in enumerate(record["sources"], 1)]
+    table = pd.DataFrame(rows)
+    metrics = [*METRICS, *(name for name in PERCEPTUAL_METRICS if name in table)]
+    first = [*_LEADING, *metrics[len(METRICS) :], *_TRAILING]
+    table = table.reindex(columns=[*first, *(column for column in table if column not in first)])
+    table[metrics] = table[metrics].astype(float).round(3) + 0.0
+    return table
+
+
+def _plain(value: Any) -> Any:
+    return value if isinstance(value, int | float | str) else str(value)

@@ -1,0 +1,174 @@
+"""One method on some scenes: give it what its track allows, run it, and score it."""
+
+import csv
+import io
+import json
+import zipfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bss.base.arrays import TINY, Array
+from bss.base.errors import InputError
+from bss.base.files import slug, write_bytes
+from bss.bench.worker import Outcome, Worker, one_line
+from bss.gaussian.oracle import full_rank_covariances
+from bss.methods.external import read_estimates
+from bss.methods.problem import TRACKS, Problem, visible_geometry
+from bss.methods.registry import Method, MethodFailure
+from bss.metrics.perceptual import perceptual_scores
+from bss.metrics.scoring import fitted, scorer_for
+from bss.scenes.scene import Scene
+from bss.transforms.representation import representation
+
+METRICS = ("sdr", "sir", "sar", "isr")
+SHOWCASE_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Protocol:
+    scorer: str = "bss"
+    extra_metrics: list[str] = field(default_factory=list)
+    permute: bool = True
+    time_limit: float = 600.0
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """`record` is plain data. `images` are in the order of the references."""
+
+    record: dict[str, Any]
+    images: Array | None
+
+
+def problem_for(scene: Scene, method: Method, options: dict[str, Any]) -> Problem:
+    level = TRACKS.index(method.track)
+    truths: dict[str, Any] = {}
+    if level >= TRACKS.index("semi-blind"):
+        chosen = {"representation": "stft", "window": 0.064, **method.defaults, **options}
+        transform = representation(chosen["representation"], scene.fs, float(chosen["window"]))
+        images = scene.images if scene.calibration is None else scene.calibration
+        observed = (transform.covariances(transform.analyse(image / (image.std() + TINY))) for image in images)
+        truths["spatial_covariances"] = np.stack([full_rank_covariances(planes) for planes in observed])
+        truths["responses"] = None if scene.responses is None else scene.responses.astype(float)
+    if level >= TRACKS.index("oracle"):
+        truths["images"] = scene.images.astype(float)
+    return Problem(
+        mixture=scene.mixture.astype(float),
+        fs=scene.fs,
+        n_sources=len(scene.images),
+        rng=np.random.default_rng(scene.seed),
+        mic_spacing=scene.mic_spacing,
+        geometry=visible_geometry(scene.stated_geometry or scene.geometry, method.track),
+        **truths,
+    )
+
+
+def evaluate(
+    folder: Path,
+    dataset: str,
+    scenes: Iterable[Scene],
+    method: Method,
+    options: dict[str, Any],
+    protocol: Protocol,
+    learned: Path | None = None,
+) -> Iterator[Evaluation]:
+    with Worker(folder, method.name) as worker:
+        for scene in scenes:
+            if method.missing_packages:
+                outcome = Outcome("not applicable", f"needs the package {method.missing_packages[0]}")
+            elif method.estimates:
+                outcome = _stored(method.estimates, dataset, scene)
+            else:
+                chosen = {**options, **(_learned_options(learned, method, scene) if learned else {})}
+                limit = method.time_limit + 3 if method.time_limit else protocol.time_limit
+                outcome = worker.run(problem_for(scene, method, chosen), chosen, limit)
+            yield _scored(scene, outcome, protocol)
+
+
+def _stored(estimates: Path, dataset: str, scene: Scene) -> Outcome:
+    if not (estimates / dataset).is_dir():
+        return Outcome("not applicable", "has no estimates for this dataset")
+    try:
+        images = fitted(
+            read_estimates(estimates / dataset / scene_folder(scene.name), scene.fs), len(scene.mixture), "them"
+        )
+    except (MethodFailure, InputError) as error:
+        return Outcome("failed", one_line(str(error)))
+    if images.shape != scene.images.shape:
+        return Outcome("failed", f"has estimates of shape {images.shape}, not {scene.images.shape}")
+    return Outcome("ok", images=images)
+
+
+def scene_folder(name: str) -> str:
+    """A scene's own name, unless that would be more than one plain folder."""
+    return slug(name) if name.startswith(".") or "/" in name or "\\" in name else name
+
+
+def _learned_options(table: Path, method: Method, scene: Scene) -> dict[str, Any]:
+    """From the method's row of an analysis whose T60 is nearest to the stated one."""
+    geometry = scene.stated_geometry or scene.geometry
+    t60 = (geometry and geometry.t60) or 0.0
+    rows = [row for row in csv.DictReader(table.read_text().splitlines()) if row.get("method") == method.name]
+    nearest = min(rows, key=lambda row: abs(float(row["t60"]) - t60), default={})
+    return method.options({key: value for key, value in nearest.items() if key in method.defaults})
+
+
+def _scored(scene: Scene, outcome: Outcome, protocol: Protocol) -> Evaluation:
+    sources: list[dict[str, Any]] = [{} for _ in scene.images]
+    images = outcome.images
+    if images is not None:
+        try:
+            scores = scorer_for(scene.images, protocol.scorer)(images, protocol.permute)
+        except InputError as error:
+            return _scored(scene, Outcome("failed", one_line(str(error))), protocol)
+        images = images[scores.permutation]
+        values = {name: getattr(scores, name) for name in METRICS}
+        if "peass" in protocol.extra_metrics:
+            values |= perceptual_scores(scene.images, images, scene.fs)
+        for index, source in enumerate(sources):
+            source |= {name: None if np.isnan(value[index]) else float(value[index]) for name, value in values.items()}
+            if not (images[index].any() and scene.images[index].any()):
+                source["cause"] = "silent estimate" if scene.images[index].any() else "silent reference"
+    record = {
+        "scene": scene.name,
+        "seed": scene.seed,
+        "data_hash": scene.data_hash(),
+        "factors": {**scene.factors, **scene.measurements},
+        "duration": scene.duration,
+        "status": outcome.status,
+        "cause": outcome.cause,
+        "seconds": outcome.seconds,
+        "sources": sources,
+    }
+    return Evaluation(record, images)
+
+
+def save_run(path: Path, evaluations: Iterable[Evaluation], showcase: str | None) -> None:
+    """An archive of the records, and of an excerpt of the showcase scene's estimates."""
+    records, content = [], io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for evaluation in evaluations:
+            records.append(record := evaluation.record)
+            if record["scene"] == showcase and evaluation.images is not None:
+                samples = round(evaluation.images.shape[1] * SHOWCASE_SECONDS / record["duration"])
+                with archive.open("showcase.npy", "w") as member:
+                    np.save(member, evaluation.images[:, :samples, :2].clip(-1e30, 1e30).astype(np.float32))
+        archive.writestr("records.json", json.dumps(records))
+    write_bytes(path, content.getvalue())
+
+
+def load_records(path: Path) -> list[dict[str, Any]]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return list(json.loads(archive.read("records.json")))
+    except (zipfile.BadZipFile, KeyError, ValueError):
+        raise InputError(f"{path} is damaged. Delete it and run the command again.") from None
+
+
+def load_showcase(path: Path) -> Array | None:
+    with zipfile.ZipFile(path) as archive:
+        return np.load(archive.open("showcase.npy")) if "showcase.npy" in archive.namelist() else None

@@ -1,0 +1,123 @@
+"""Runs a method in a process of its own, so that a hang or a crash costs one scene and no more."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+import traceback
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from bss.base.arrays import Array
+from bss.base.errors import InputWarning, NotApplicable
+from bss.methods.plugins import load_folder
+from bss.methods.problem import Problem
+from bss.methods.registry import MethodFailure, find_method
+
+Status = Literal["ok", "failed", "not applicable"]
+
+_GRACE_SECONDS = 3  # For a command's own time limit to act first.
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    cause: str = ""
+    images: Array | None = None
+    seconds: float | None = None
+
+
+class Worker:
+    """The process is kept from scene to scene, and replaced when it dies. It never holds the scenes themselves."""
+
+    def __init__(self, folder: Path, method: str) -> None:
+        self._arguments = (folder, method)
+        self._process: multiprocessing.process.BaseProcess | None = None
+        self._start()
+
+    def _start(self) -> None:
+        context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+        self._pipe, theirs = context.Pipe()
+        self._process = process = context.Process(target=_serve, args=(theirs, os.getpid(), *self._arguments))
+        process.start()
+        theirs.close()
+
+    def run(self, problem: Problem, options: dict[str, Any], time_limit: float) -> Outcome:
+        if self._process is None:
+            self._start()
+        assert self._process is not None
+        try:
+            self._pipe.send((problem, options))
+            if self._pipe.poll(time_limit):
+                outcome: Outcome = self._pipe.recv()
+                return outcome
+            cause = f"exceeded the time limit of {time_limit:g} s"
+        except (EOFError, OSError):
+            self._process.join(_GRACE_SECONDS)
+            code = self._process.exitcode or 0
+            cause = f"its process died: {signal.strsignal(-code) if code < 0 else f'exit status {code}'}"
+        self.close()
+        return Outcome("failed", cause)
+
+    def close(self) -> None:
+        if self._process is not None:
+            self._process.terminate()  # First a chance to stop a command that it has started.
+            self._process.join(0.5)
+            self._process.kill()
+            self._process.join()
+            self._process = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class _Stopped(BaseException):
+    """Unwinds the method, so that its `finally` blocks run."""
+
+
+def _stop(*_: object) -> None:
+    raise _Stopped
+
+
+def _exit_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os.kill(os.getpid(), signal.SIGTERM)
+    time.sleep(_GRACE_SECONDS)
+    os._exit(1)
+
+
+def _serve(pipe: Connection, parent: int, folder: Path, name: str) -> None:
+    signal.signal(signal.SIGTERM, _stop)
+    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+    warnings.simplefilter("ignore", InputWarning)
+    with suppress(_Stopped, EOFError, KeyboardInterrupt, BrokenPipeError):
+        load_folder(folder / "methods")
+        while True:
+            pipe.send(_attempt(name, *pipe.recv()))
+
+
+def _attempt(name: str, problem: Problem, options: dict[str, Any]) -> Outcome:
+    start = time.perf_counter()
+    try:
+        return Outcome("ok", "", find_method(name).run(problem, options), time.perf_counter() - start)
+    except NotApplicable as error:
+        return Outcome("not applicable", one_line(str(error)))
+    except MethodFailure as error:
+        return Outcome("failed", one_line(str(error)))
+    except (Exception, SystemExit) as error:
+        traceback.print_exc()  # Into the job's log.
+        return Outcome("failed", one_line(f"{type(error).__name__}: {error}"))
+
+
+def one_line(text: str) -> str:
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())[:300]

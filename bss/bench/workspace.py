@@ -1,0 +1,91 @@
+"""A working folder: its cards and methods on top of the built-in ones, and its settings."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, field_validator
+
+from bss.base.cards import FORMAT_VERSION, Card, LocalPath, Version, validate
+from bss.base.errors import InputError, unknown
+from bss.base.files import files_in, shipped
+from bss.base.text import YAML_SUFFIXES, read_yaml
+from bss.bench.cards import ExperimentCard
+from bss.methods.plugins import load_folder
+from bss.methods.registry import Method, all_methods
+from bss.metrics.scoring import ScorerName
+from bss.scenes.datasets import DATA_SETTINGS, Dataset, load_dataset
+
+
+class Settings(Card):
+    """From bss.yaml in the working folder, and from `--set KEY=VALUE`."""
+
+    version: Version = FORMAT_VERSION
+    speech: LocalPath | None = Field(None, description="Dry speech to use instead of the default voices.")
+    sisec: LocalPath | None = Field(None, description="SiSEC archives to use instead of their simulated equivalents.")
+    stems: LocalPath | None = Field(None, description="Songs' stems to use instead of rendered music.")
+    bach10: LocalPath | None = Field(None, description="Bach10 to use instead of the rendered chorale.")
+    scorer: ScorerName | None = Field(None, description="Overrides every experiment's scorer.")
+    peass: bool = Field(False, description="Adds the perceptual scores to every experiment.")
+
+    @field_validator(*DATA_SETTINGS)
+    @classmethod
+    def _exists(cls, folder: Path | None) -> Path | None:
+        if folder is not None and not folder.is_dir():
+            raise ValueError(f"{folder} is not a folder")
+        return folder
+
+
+class Workspace:
+    def __init__(self, folder: Path, overrides: Mapping[str, Any] | None = None) -> None:
+        self.folder = folder.resolve()
+        stored = [path for path in files_in(self.folder, YAML_SUFFIXES) if path.stem.lower() == "bss"]
+        base = validate(Settings, read_yaml(stored[0]), stored[0], self.folder) if stored else Settings()
+        changed = validate(Settings, dict(overrides or {}), "settings", self.folder)
+        self.settings = base.model_copy(update=changed.model_dump(exclude_unset=True))
+        self._datasets: dict[str, Dataset] = {}
+
+    @cached_property
+    def methods(self) -> dict[str, Method]:
+        load_folder(self.folder / "methods")
+        return all_methods()
+
+    @cached_property
+    def dataset_cards(self) -> dict[str, Path]:
+        return self._cards("datasets")
+
+    @cached_property
+    def experiment_cards(self) -> dict[str, Path]:
+        return self._cards("eval")
+
+    @property
+    def added_datasets(self) -> list[str]:
+        return [name for name, path in self.dataset_cards.items() if path.parent != shipped("datasets")]
+
+    def _cards(self, kind: str) -> dict[str, Path]:
+        """A card in the working folder takes the place of a built-in one of the same name."""
+        return dict(sorted({**_cards_in(shipped(kind)), **_cards_in(self.folder / kind)}.items()))
+
+    def dataset(self, name: str) -> Dataset:
+        if name not in self.dataset_cards:
+            raise unknown("dataset", name, self.dataset_cards)
+        if name not in self._datasets:
+            folders = {key: folder for key in DATA_SETTINGS if (folder := getattr(self.settings, key))}
+            self._datasets[name] = load_dataset(self.dataset_cards[name], folders)
+        return self._datasets[name]
+
+    def experiment(self, name: str) -> ExperimentCard:
+        if name not in self.experiment_cards:
+            raise unknown("experiment", name, self.experiment_cards)
+        path = self.experiment_cards[name]
+        return validate(ExperimentCard, read_yaml(path), path, path.parent)
+
+
+def _cards_in(folder: Path) -> dict[str, Path]:
+    cards: dict[str, Path] = {}
+    for path in files_in(folder, YAML_SUFFIXES):
+        if path.stem in cards:
+            raise InputError(f"{path} and {cards[path.stem].name} have the same name. Rename one.")
+        cards[path.stem] = path
+    return cards

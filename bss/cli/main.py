@@ -1,0 +1,107 @@
+"""Arguments, and what a user sees when something goes wrong. Commands are imported only when they run."""
+
+import argparse
+import errno
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from bss import __version__
+from bss.base.errors import InputError, InputWarning
+
+
+def _cores(text: str) -> int:
+    if text != "all" and not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"expected a positive whole number, not {text!r}")
+    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return available if text == "all" else int(text)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="bss", description="Separate reverberant multichannel audio, and benchmark separators.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"bss-bench {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str, epilog: str | None = None) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, epilog=epilog, allow_abbrev=False)
+
+    def add_settings(target: argparse.ArgumentParser, purpose: str) -> None:
+        target.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=purpose)
+
+    def add_cores(target: argparse.ArgumentParser) -> None:
+        target.add_argument("--cores", type=_cores, default="all", metavar="N", help="jobs at once (default: all)")
+
+    separate = command("separate", "separate a recording into DIR/source_1.wav ...")
+    separate.add_argument("files", nargs="+", type=Path, metavar="FILE", help="or one mono file per microphone")
+    separate.add_argument("-n", "--n-sources", type=int, required=True, metavar="J", help="the number of sources")
+    separate.add_argument("-m", "--method", default="auto", help="see `bss list` (default: auto)")
+    separate.add_argument("-o", "--output", type=Path, metavar="DIR", help="default: separated/NAME")
+    separate.add_argument("--mic-spacing", type=float, metavar="M", help="largest distance between microphones, in m")
+    separate.add_argument("--geometry", type=Path, metavar="FILE", help="YAML with the positions")
+    add_settings(separate, "an option of the method")
+    separate.add_argument("--seed", type=int, default=0, metavar="N")
+    separate.add_argument("--overwrite", action="store_true", help="replace an earlier result")
+    separate.add_argument("-v", "--verbose", action="store_true", help="say what the method chose")
+
+    score = command("score", "score estimated source images against the true ones")
+    score.add_argument("--ref", nargs="+", action="extend", type=Path, required=True, metavar="FILE")
+    score.add_argument("--est", nargs="+", action="extend", type=Path, required=True, metavar="FILE")
+    score.add_argument("--json", action="store_true")
+    score.add_argument("--scorer", choices=("bss", "mir_eval"), default="bss")
+    score.add_argument("--keep-order", action="store_true", help="do not search for the best matching")
+    score.add_argument("--peass", action="store_true", help="add OPS, TPS, IPS and APS (slow; needs the peass extra)")
+
+    bench = command("bench", "run experiments into results/", "Arguments after -- go to Snakemake.")
+    bench.add_argument("experiments", nargs="*", metavar="EXPERIMENT", help="default: all")
+    add_cores(bench)
+    add_settings(bench, "a setting, such as speech=FOLDER")
+    bench.add_argument("--retry-failed", action="store_true", help="run methods again where they failed before")
+
+    check = command("check", "compare each method's quality with the stored baseline")
+    check.add_argument("methods", nargs="*", metavar="METHOD", help="default: all")
+    check.add_argument("--update", action="store_true", help="rewrite eval/baseline.json with the new scores")
+    check.add_argument("--junit", type=Path, default=Path("work/check.xml"), metavar="FILE", help="%(default)s")
+    add_cores(check)
+
+    command("list", "list methods, datasets and experiments").add_argument("--json", action="store_true")
+    command("init", "write a working folder with examples").add_argument("folder", type=Path, metavar="DIR")
+
+    export = command("export", "write a dataset's mixtures, to separate them elsewhere")
+    export.add_argument("dataset", metavar="DATASET")
+    export.add_argument("folder", type=Path, metavar="DIR")
+    export.add_argument("--with-truth", action="store_true", help="also the true images and the whole geometry")
+    add_settings(export, "a setting, such as speech=FOLDER")
+    return parser
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *_: object) -> None:
+    print(f"warning: {message}" if category is InputWarning else f"{category.__name__}: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    split = words.index("--") if words[:1] == ["bench"] and "--" in words else len(words)
+    arguments = build_parser().parse_args(words[:split], argparse.Namespace(snakemake=words[split + 1 :]))
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning  # type: ignore[assignment]
+            return int(import_module(f"bss.cli.{arguments.command}").run(arguments))
+    except InputError as error:
+        message, status = str(error), 2
+    except BrokenPipeError:  # As with `bss list | head`.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        advice = " Free some space and run the command again." if error.errno in (errno.ENOSPC, errno.EDQUOT) else ""
+        message, status = f"{error.filename or 'cannot go on'}: {error.strerror or error}.{advice}", 2
+    except MemoryError:
+        message, status = "out of memory. Use a shorter recording, fewer channels or fewer --cores.", 2
+    except KeyboardInterrupt:
+        message, status = "interrupted. No partial result was written; run the command again to go on.", 130
+    print(f"error: {message}", file=sys.stderr)
+    return status

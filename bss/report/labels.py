@@ -1,0 +1,42 @@
+"""How columns and their values read in tables and figures."""
+
+from numbers import Real
+from typing import Any
+
+# Column: its name, its unit, and the factor from stored values to that unit.
+_QUANTITIES = {
+    **{name: (name.upper(), "dB", 1) for name in ("sdr", "sir", "sar", "isr", "mer")},
+    **{name: (name.upper(), "", 1) for name in ("ops", "tps", "ips", "aps")},
+    "t60": ("T60", "ms", 1000),
+    "distance": ("Distance", "cm", 100),
+    "spacing": ("Spacing", "cm", 100),
+    "source_error": ("Error in the stated positions", "cm", 100),
+    "t60_factor": ("Stated T60 over true T60", "", 1),
+    "movement": ("Movement", "degrees", 1),
+    "n_sources": ("Sources", "sources", 1),
+    "channels": ("Channels", "channels", 1),
+    "frequency": ("Frequency", "kHz", 0.001),
+    "phase": ("Phase difference", "rad", 1),
+    "pan": ("Panning", "dB", 1),
+    "m": ("m", "", 1),
+}
+
+
+def short_name(column: str) -> str:
+    return _QUANTITIES[column][0] if column in _QUANTITIES else column.replace("_", " ").capitalize()
+
+
+def axis_name(column: str) -> str:
+    name, unit, _ = _QUANTITIES.get(column, (short_name(column), "", 1))
+    return f"{name} ({unit})" if unit and unit != name.lower() else name
+
+
+def scale_of(column: str) -> float:
+    return _QUANTITIES.get(column, ("", "", 1))[2]
+
+
+def value_name(column: str, value: Any) -> str:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        unit = _QUANTITIES.get(column, ("", "", 1))[1]
+        return f"{float(value) * scale_of(column):g} {unit}".strip()
+    return str(value)

@@ -1,0 +1,94 @@
+"""Reads a dataset card and lists its scenes."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bss.base.cards import lower_keys, validate
+from bss.base.errors import InputError, suggestion
+from bss.base.limits import MAX_SCENES
+from bss.base.text import read_yaml
+from bss.scenes.card import DatasetCard, MixedCard
+from bss.scenes.kinds.folder import FolderCard
+from bss.scenes.kinds.random_rooms import RandomRoomsCard
+from bss.scenes.kinds.responses import ResponsesCard
+from bss.scenes.kinds.rooms import RoomsCard
+from bss.scenes.kinds.sisec import SisecCard
+from bss.scenes.kinds.stems import StemsCard
+from bss.scenes.scene import SceneSpec
+
+KINDS: dict[str, type[DatasetCard]] = {
+    "rooms": RoomsCard,
+    "random-rooms": RandomRoomsCard,
+    "responses": ResponsesCard,
+    "folder": FolderCard,
+    "sisec": SisecCard,
+    "stems": StemsCard,
+}
+
+# The settings that name a folder of the user's own data.
+DATA_SETTINGS = ("speech", "sisec", "stems", "bach10")
+
+
+@dataclass(frozen=True)
+class Dataset:
+    name: str
+    description: str
+    scenes: list[SceneSpec]
+    settings: dict[str, Path]  # Those that made a difference.
+
+
+def load_dataset(path: Path, folders: Mapping[str, Path]) -> Dataset:
+    """`folders` holds the data settings that are set."""
+    cards = _cards(read_yaml(path), path)
+    used = {}
+    for setting, replacement in cards[0].replaced_by.items():
+        if setting not in DATA_SETTINGS:
+            raise InputError(f"{path}: replaced_by: unknown setting {setting!r}. {suggestion(setting, DATA_SETTINGS)}")
+        if setting in folders:
+            used[setting] = folders[setting]
+            cards = _cards({**replacement, "folder": str(folders[setting])}, path)
+    description = cards[0].description
+    if "speech" in folders and any(map(_speaks_by_default, cards)):
+        used["speech"] = folders["speech"]
+        own_speech = {"signals_folder": folders["speech"]}
+        cards = [card.model_copy(update=own_speech) if _speaks_by_default(card) else card for card in cards]
+        description += f" The speech comes from the folder {folders['speech'].name}, not from the default voices."
+    scenes: list[SceneSpec] = []
+    try:
+        for card in cards:
+            scenes += card.scenes()
+            if len(scenes) > MAX_SCENES:
+                raise InputError(f"expands to more than {MAX_SCENES} scenes")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    name, count = Counter(scene.name for scene in scenes).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{path}: parts: {count} scenes are called {name!r}. Give each part its own labels.")
+    return Dataset(path.stem, description.strip(), scenes, used)
+
+
+def _speaks_by_default(card: DatasetCard) -> bool:
+    """Training and validation speech is never replaced, so it cannot overlap with the reported speech."""
+    reported = {"female", "male", "mixed"}
+    return isinstance(card, MixedCard) and card.signals_folder is None and reported.issuperset(card.signals)
+
+
+def _cards(content: dict[str, Any], path: Path) -> list[DatasetCard]:
+    content = lower_keys(content, path)
+    parts = content.get("parts") or [{}]
+    if not isinstance(parts, list) or not all(isinstance(part, dict) for part in parts):
+        raise InputError(f"{path}: parts: should be a list of mappings")
+    cards = []
+    for number, part in enumerate(parts, 1):
+        origin = f"{path}, part {number}" if part else path
+        merged = {**content, "parts": [], **lower_keys(part, origin)}
+        if merged.get("kind") is None:
+            raise InputError(f"{origin}: kind is missing. Add one of: {', '.join(KINDS)}.")
+        kind = str(merged["kind"]).strip().lower()
+        if kind not in KINDS:
+            raise InputError(f"{origin}: kind: unknown kind {kind!r}. {suggestion(kind, KINDS)}")
+        cards.append(validate(KINDS[kind], merged, origin, path.parent))
+    return cards

@@ -1,0 +1,5 @@
+scheduler: greedy
+keep-going: true
+rerun-incomplete: true
+# Intermediate files are named after their content's hash, so nothing else needs to trigger a job.
+rerun-triggers: mtime

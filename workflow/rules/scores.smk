@@ -1,0 +1,38 @@
+rule separate:
+    """Runs one method on one batch and scores it. The estimates never touch the disk."""
+    input:
+        ancient(wiring.separate_input),
+    output:
+        "work/runs/{key}.npz",
+    log:
+        "work/logs/separate/{key}.log",
+    conda:
+        "../envs/python.yaml"
+    resources:
+        mem_mb=wiring.separate_memory,
+        runtime=wiring.separate_minutes,
+    params:
+        python=wiring.python,
+        argument=wiring.separate_argument,
+    shell:
+        JOB
+
+
+rule analyse:
+    """Computes one table that is not made of scores."""
+    input:
+        ancient(wiring.analyse_input),
+    output:
+        "work/analyses/{key}.csv",
+    log:
+        "work/logs/analyse/{key}.log",
+    conda:
+        "../envs/python.yaml"
+    resources:
+        mem_mb=4000,
+        runtime=30,
+    params:
+        python=wiring.python,
+        argument=wiring.analyse_argument,
+    shell:
+        JOB
