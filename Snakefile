@@ -5,7 +5,7 @@ from bss.bench.wiring import VOICES_FETCHED, Wiring
 wiring = Wiring(config)
 
 # Jobs run side by side, so each keeps to the threads that it was given.
-JOB = "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m bss.bench.jobs {rule} {params.argument:q} {output:q} > {log:q} 2>&1"
+JOB = "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m bss.bench.jobs {params.job} {params.argument:q} {output:q} > {log:q} 2>&1"
 
 
 wildcard_constraints:

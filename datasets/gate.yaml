@@ -4,12 +4,13 @@ description: Simulated. The short, fixed scenes of `bss check`. A change here ne
 duration: 3
 room: [4.45, 3.55, 2.5]
 array: {centre: [2.1, 1.4, 1.4], spacing: 0.05}
+t60: 0.13
+azimuths: [-50, -5, 40]
 distance: 0.8
 parts:
-  - {labels: {case: three-talkers}, t60: 0.13, azimuths: [-50, -5, 40], signals: female}
+  - {labels: {case: three-talkers}, signals: female}
   - {labels: {case: two-talkers}, t60: 0.25, azimuths: [-35, 30], signals: mixed}
   - labels: {case: three-microphones}
-    t60: 0.13
     array: {centre: [2.1, 1.4, 1.4], spacing: 0.06, microphones: 3}
     azimuths: [-60, 0, 45]
     signals: male

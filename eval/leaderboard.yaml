@@ -6,6 +6,8 @@ listen: true
 datasets: [speech-rooms, determined-speech]
 methods:
   - auto
+  - cacgmm
+  - map-blind
   - fullrank
   - fullrank-erb
   - rank1

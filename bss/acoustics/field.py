@@ -22,7 +22,7 @@ def reverberant_power(room: Array, t60: float, sound_speed: float = SOUND_SPEED)
 
 def diffuse_coherence(spacings: Array, frequencies: Array, sound_speed: float = SOUND_SPEED) -> Array:
     """(3.10), as (frequencies, microphones, microphones)."""
-    return np.sinc(2 * frequencies[:, None, None] * spacings / sound_speed)
+    return np.asarray(np.sinc(2 * frequencies[:, None, None] * spacings / sound_speed))
 
 
 def steering_vectors(delays: Array, frequencies: Array) -> Array:

@@ -1,6 +1,7 @@
 """Where microphones and sources are."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,6 +48,9 @@ class Geometry:
         if self.sources is not None and self.distances().min() < 1e-3:
             source, microphone = np.argwhere(self.distances() < 1e-3)[0] + 1
             raise InputError(f"source {source} is at the position of microphone {microphone}")
+
+    def changed(self, **changes: Any) -> "Geometry":
+        return Geometry(**{**vars(self), **changes})
 
     def distances(self) -> Array:
         """(sources, microphones)."""

@@ -45,9 +45,9 @@ def _opened(path: Path) -> Iterator[soundfile.SoundFile]:
                 raise InputError(f"{path}: the file is empty: it holds no samples")
             yield file
     except (soundfile.LibsndfileError, TypeError) as error:  # TypeError: headerless .raw files.
+        reason = str(getattr(error, "error_string", error)).rstrip(".")
         raise InputError(
-            f"{path}: not a readable audio file, or truncated ({str(getattr(error, 'error_string', error)).rstrip('.')}). "
-            "WAV, FLAC, OGG, MP3 and AIFF work."
+            f"{path}: not a readable audio file, or truncated ({reason}). WAV, FLAC, OGG, MP3 and AIFF work."
         ) from None
 
 

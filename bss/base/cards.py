@@ -86,13 +86,21 @@ def _beside_the_card(path: Path, info: ValidationInfo) -> Path:
     return (folder / path.expanduser()).resolve()
 
 
+class AlsoBare:
+    """Tells the JSON schema that a list's single item may stand without its brackets."""
+
+    def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
+        listed = dict(handler(core))
+        return {"anyOf": [listed, listed["items"]]}
+
+
 Version = Annotated[int, AfterValidator(_supported), Field(description="Version of the file format.")]
 Name = Annotated[str, AfterValidator(_one_line)]
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Point = tuple[float, float, float]
 Size = tuple[Positive, Positive, Positive]
-OneOrMore = Annotated[list[Item], BeforeValidator(_listed), Field(min_length=1)]
+OneOrMore = Annotated[list[Item], Field(min_length=1), BeforeValidator(_listed), AlsoBare()]
 LocalPath = Annotated[Path, AfterValidator(_beside_the_card)]
 
 CardType = TypeVar("CardType", bound=Card)

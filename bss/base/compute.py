@@ -20,15 +20,18 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
 
-# Numba's cache notices edits to a kernel's own file only. Kernels may also call primitives.py, so its hash (and that
-# of the options above) goes into the cached files' names.
-_SHARED = hashlib.sha256(
-    Path(__file__).read_bytes() + Path(__file__).with_name("primitives.py").read_bytes()
-).hexdigest()[:8]
+
+@cache
+def _file_hash(path: str) -> str:
+    return hashlib.sha256(Path(path).read_bytes()).hexdigest()
 
 
 def _compiled(function: Function, **options: object) -> Function:
-    function.__qualname__ += f"_{_SHARED}"
+    # Numba's cache notices edits to a kernel's own file only. So the cached files are also named after the options
+    # and after every compiled function that the file imports.
+    compiled = (value.py_func for value in function.__globals__.values() if hasattr(value, "py_func"))
+    imported = {(f.__qualname__, _file_hash(f.__code__.co_filename)) for f in compiled if f.__module__ != function.__module__}
+    function.__qualname__ += f"_{hashlib.sha256(repr([_file_hash(__file__), sorted(imported)]).encode()).hexdigest()[:8]}"
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # Neither the installation nor the home folder is writable.
@@ -42,6 +45,11 @@ def kernel(function: Function) -> Function:
 def step(function: Function) -> Function:
     """A part of a kernel that allocates nothing, so that its array views need no reference counts."""
     return _compiled(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+
+
+def formula(function: Function) -> Function:
+    """A function of scalars, which is inlined so that the loop around it can vectorise."""
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)
 
 
 def thread_count() -> int:

@@ -1,4 +1,4 @@
-"""Small compiled routines that kernels in other files may call."""
+"""Small compiled routines that several kernels share."""
 
 import numpy as np
 
@@ -35,6 +35,74 @@ def sum_of_logs(values: Array) -> float:
     for n in each(len(values)):
         mantissas *= values[n]
     return float(np.log(mantissas) + exponents * np.log(2.0))
+
+
+@step
+def contract(r: Array, work: Array, row: int, out: Array) -> None:
+    """out = tr(R X) for the packed X that starts at `row` of the (planes, frames) array `work`."""
+    if len(r) == 4:
+        r0, r1, r2, r3 = r[0], r[1], 2 * r[2], 2 * r[3]
+        for n in each(len(out)):
+            out[n] = r0 * work[row, n] + r1 * work[row + 1, n] + r2 * work[row + 2, n] + r3 * work[row + 3, n]
+        return
+    out[:] = 0.0
+    for p in range(len(r)):
+        entry = r[p] if p * p < len(r) else 2 * r[p]
+        for n in each(len(out)):
+            out[n] += entry * work[row + p, n]
+
+
+@step
+def accumulate(weights: Array, work: Array, row: int, sums: Array) -> None:
+    """sums += sum_n weights[n] X[n] for the packed X that starts at `row` of the (planes, frames) array `work`."""
+    for p in range(0, len(sums) - 3, 4):
+        s0 = s1 = s2 = s3 = 0.0
+        for n in each(len(weights)):
+            s0 += weights[n] * work[row + p, n]
+            s1 += weights[n] * work[row + p + 1, n]
+            s2 += weights[n] * work[row + p + 2, n]
+            s3 += weights[n] * work[row + p + 3, n]
+        sums[p] += s0
+        sums[p + 1] += s1
+        sums[p + 2] += s2
+        sums[p + 3] += s3
+    if len(sums) % 4:  # A square leaves 0 or 1.
+        s0 = 0.0
+        for n in each(len(weights)):
+            s0 += weights[n] * work[row + len(sums) - 1, n]
+        sums[-1] += s0
+
+
+@step
+def invert_packed(packed: Array, inverse: Array, scratch: Array) -> float:
+    """Inverts one packed positive definite matrix, and returns its determinant. `scratch` is complex, (I, I)."""
+    size = len(scratch)
+    plane = size
+    for a in range(size):
+        scratch[a, a] = packed[a]
+        for b in range(a + 1, size):
+            scratch[a, b] = complex(packed[plane], packed[plane + 1])
+            scratch[b, a] = scratch[a, b].conjugate()
+            plane += 2
+    determinant = 1.0
+    for k in range(size):
+        pivot = max(scratch[k, k].real, 1e-15 * packed[k], 1e-100)
+        determinant *= pivot
+        scratch[k, k] = 1.0
+        for b in range(size):
+            scratch[k, b] *= 1 / pivot
+        for a in range(size):
+            if a != k:
+                factor, scratch[a, k] = scratch[a, k], 0.0
+                for b in range(size):
+                    scratch[a, b] -= factor * scratch[k, b]
+    plane = size
+    for a in range(size):
+        inverse[a] = scratch[a, a].real
+        for b in range(a + 1, size):
+            inverse[plane], inverse[plane + 1] = scratch[a, b].real, scratch[a, b].imag
+            plane += 2
+    return determinant
 
 
 @kernel

@@ -3,14 +3,22 @@
 from collections.abc import Iterator
 from itertools import product
 from math import prod
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from bss.base.cards import FORMAT_VERSION, Card, Name, OneOrMore, Positive, Version
 from bss.base.limits import MAX_VARIANTS
 from bss.metrics.scoring import ScorerName
 from bss.report.specs import FigureSpec, Filter, TableSpec
+
+
+def _or_just(key: str, kind: Any) -> BeforeValidator:
+    """Lets a bare name stand for {key: name}."""
+    return BeforeValidator(lambda entry: {key: entry} if isinstance(entry, str) else entry, str | kind)
+
+
+Rows = Annotated[Filter, _or_just("method", Filter)]
 
 
 class DatasetEntry(Card):
@@ -55,16 +63,11 @@ class ClaimSpec(Card):
     table: Name = "scores"
     value: Name = "sdr"
     where: Filter = {}
-    of: Filter = {}
-    minus: Filter | None = None
+    of: Rows = {}
+    minus: Rows | None = None
     relative_to: Filter | None = Field(None, description="Subtracts the same quantity with these values in `where`.")
     comparable: bool = Field(True, description="False if the published value comes from other data.")
     checked: str = Field("", description="What was checked, for a claim that does not reproduce.")
-
-    @field_validator("of", "minus", mode="before")
-    @classmethod
-    def _method_by_name(cls, rows: Any) -> Any:
-        return {"method": rows} if isinstance(rows, str) else rows
 
     @model_validator(mode="after")
     def _has_a_statement(self) -> Self:
@@ -77,8 +80,8 @@ class ExperimentCard(Card):
     version: Version = FORMAT_VERSION
     title: str = ""
     description: str = ""
-    datasets: list[DatasetEntry] = []
-    methods: list[MethodEntry] = []
+    datasets: OneOrMore[Annotated[DatasetEntry, _or_just("dataset", DatasetEntry)]] = []
+    methods: OneOrMore[Annotated[MethodEntry, _or_just("method", MethodEntry)]] = []
     include_added: bool = Field(False, description="Also every method and dataset that is not built in.")
     analyses: list[AnalysisEntry] = []
     tables: list[TableSpec] = Field([], description="By default, the four metrics for each method.")
@@ -89,13 +92,6 @@ class ExperimentCard(Card):
     permute: bool = Field(True, description="False scores the estimates in the order that they are returned.")
     time_limit: Positive = Field(600, description="Seconds for one method on one scene.")
     listen: bool = Field(False, description="Put one scene of each dataset on the page, with audio.")
-
-    @field_validator("datasets", "methods", "analyses", mode="before")
-    @classmethod
-    def _by_name(cls, entries: Any, info: Any) -> Any:
-        key = {"datasets": "dataset", "methods": "method", "analyses": "analysis"}[info.field_name]
-        listed = entries if isinstance(entries, list) else [entries]
-        return [{key: entry} if isinstance(entry, str) else entry for entry in listed]
 
     @model_validator(mode="after")
     def _does_something(self) -> Self:

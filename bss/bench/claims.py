@@ -57,7 +57,7 @@ def _samples(claim: ClaimSpec, table: pd.DataFrame) -> Array:
         factors = table.columns[list(table.columns).index("family") + 1 :]
         keys = [key for key in factors if key not in compared and all(rows[key].notna().all() for _, rows in terms)]
     means = [
-        sign * rows[claim.value].astype(float).groupby([rows[key] for key in keys] or [np.zeros(len(rows))]).mean()
+        sign * rows[claim.value].astype(float).groupby([rows[key] for key in keys] or [pd.Series(0, rows.index)]).mean()
         for sign, rows in terms
     ]
     return pd.concat(means, axis=1).sum(axis=1, skipna=False).to_numpy()

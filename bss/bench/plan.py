@@ -216,8 +216,8 @@ class Plan:
 
 
 def batch_key(dataset: str, scenes: Sequence[SceneSpec]) -> str:
-    builders = {type(part) for scene in scenes for part in scene.parts()}
-    code = sorted(function_fingerprint(builder) for builder in (*builders, SceneSpec, save_scenes))
+    builders: set[Any] = {SceneSpec, save_scenes, *(type(part) for scene in scenes for part in scene.parts())}
+    code = sorted(map(function_fingerprint, builders))
     return f"{slug(dataset)}.{digest([code, [scene.key() for scene in scenes]])}"
 
 

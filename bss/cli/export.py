@@ -23,7 +23,7 @@ def run(arguments: Namespace) -> int:
     with progress_bar("Scenes") as progress:
         for done, spec in enumerate(dataset.scenes, 1):
             scene, folder = spec.build(), target / scene_folder(spec.name)
-            images = scene.images if arguments.with_truth else []
+            images = scene.images if arguments.with_truth else scene.images[:0]
             audio = {folder / f"source_{number}.wav": image for number, image in enumerate(images, 1)}
             write_audio({folder / "mixture.wav": scene.mixture, **audio}, scene.fs)
             facts = {"fs": scene.fs, "n_sources": len(scene.images), "mic_spacing": scene.mic_spacing}

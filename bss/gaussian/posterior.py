@@ -73,10 +73,16 @@ class Posterior:
     def scatter(self, variances: Array) -> Array:
         """Sum over frames of each image's posterior second moment divided by `variances`: (J, F, I, I)."""
         if "_free" in vars(self) and variances is self.free_variances:
-            ratios, gradient = self._free[1], unpack(self._free[2])
-        else:
-            ratio = self.variances / np.maximum(variances, kernels.LEAST_VARIANCE)
-            ratios, gradient = ratio.sum(-1), np.subtract(*self.weighted_sums(ratio * self.variances))
+            return self.free_scatter
+        ratio = self.variances / np.maximum(variances, kernels.LEAST_VARIANCE)
+        return self._scatter(ratio.sum(-1), np.subtract(*self.weighted_sums(ratio * self.variances)))
+
+    @cached_property
+    def free_scatter(self) -> Array:
+        """`scatter(free_variances)`, which comes from the same pass as they do."""
+        return self._scatter(self._free[1], unpack(self._free[2]))
+
+    def _scatter(self, ratios: Array, gradient: Array) -> Array:
         covariances = self.spatial_covariances.reshape(-1, *gradient.shape[2:])
         scatter = np.empty_like(covariances)
         kernels.scatter_pass(0, len(scatter), covariances, ratios.ravel(), gradient.reshape(scatter.shape), scatter)

@@ -14,6 +14,7 @@ from bss.gaussian.posterior import Posterior
 from bss.gaussian.spectral.free import FreeVariances
 from bss.methods.problem import Problem
 from bss.transforms.representation import Representation, RepresentationName, representation
+from bss.transforms.stft import Stft
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,11 @@ class Analysis:
     @classmethod
     def of(cls, problem: Problem, name: RepresentationName, window: float) -> "Analysis":
         return cls(problem.mixture, representation(name, problem.fs, window))
+
+    @classmethod
+    def overlapping(cls, signal: Array, fs: int, window: float) -> "Analysis":
+        """A linear STFT whose frames overlap by three quarters, as most recent methods use."""
+        return cls(signal, Stft.lasting(window, fs, overlap=4))
 
     @property
     def frequencies(self) -> Array:
@@ -43,6 +49,16 @@ class Analysis:
     def power(self) -> Array:
         """Summed over channels: (F, N)."""
         return np.asarray(self.observed[:, : self.signal.shape[1]].sum(1))
+
+    def shares(self, images: Array) -> Array:
+        """Each of the (J, samples, I) images' share of their power in each bin of an STFT: (J, F, N)."""
+        spectra = (self.transform.analyse(image) for image in images)
+        powers = np.stack([np.einsum("fin,fin->fn", one, one.conj()).real for one in spectra]) + TINY
+        return np.asarray(powers / powers.sum(0))
+
+    def masked(self, masks: Array) -> Array:
+        """The images that (J, F, N) masks on an STFT give."""
+        return np.stack([self.transform.synthesise(mask[:, None] * self.coefficients, len(self.signal)) for mask in masks])
 
     def alike(self, signal: Array) -> "Analysis":
         return Analysis(signal, self.transform)

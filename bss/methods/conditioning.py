@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from bss.acoustics.geometry import Geometry
 from bss.base.arrays import Array
 from bss.base.errors import NotApplicable, warn
 from bss.methods.problem import Problem, Track
@@ -86,7 +85,7 @@ def _with_channels(problem: Problem, kept: list[int]) -> Problem:
     return replace(
         problem,
         mixture=problem.mixture[:, kept],
-        geometry=geometry and Geometry(**{**vars(geometry), "microphones": geometry.microphones[kept]}),
+        geometry=geometry and geometry.changed(microphones=geometry.microphones[kept]),
         responses=None if problem.responses is None else problem.responses[..., kept],
         spatial_covariances=None if covariances is None else covariances[..., kept, :][..., kept],
         images=None if problem.images is None else problem.images[..., kept],

@@ -37,7 +37,7 @@ class Scorer:
 
     def __init__(self, references: Array, taps: int = TAPS) -> None:
         self._references = np.asarray(references, float)
-        self._energies = np.einsum("jtc,jtc->j", self._references, self._references)
+        self._energies = np.array([np.square(image).sum() for image in self._references])
         mixings, bases = zip(*map(_orthonormal_channels, self._references), strict=True)
         edges = np.cumsum([0, *map(len, bases)])
         self._spans = [slice(edges[j], edges[j + 1]) for j in range(len(bases))]

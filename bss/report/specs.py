@@ -47,7 +47,7 @@ class TableSpec(Card):
     table: Name = "scores"
     where: Filter = {}
     rows: OneOrMore[Name] = ["method"]
-    columns: OneOrMore[Name] | list[Name] = []
+    columns: OneOrMore[Name] = []
     values: OneOrMore[Name] = ["sdr"]
     overall: bool = Field(False, description="Adds the mean over all columns.")
     digits: int = Field(1, ge=0, le=6)

@@ -26,8 +26,8 @@ class DatasetCard(Card):
     version: Version = FORMAT_VERSION
     description: str = Field("", description="One or two sentences for the report.")
     seed: int = Field(0, ge=0, description="Changes every random draw.")
-    labels: dict[Name, Name] = Field({}, description="Further columns for every scene, such as a condition's name.")
-    parts: list[dict[str, Any]] = Field([], description="Each part overrides some keys; the dataset is their union.")
+    labels: dict[str, Name] = Field({}, description="Further columns for every scene, such as a condition's name.")
+    parts: list[dict[str, Any]] = Field([], description="Each part overrides or, with ~, removes keys; the dataset is their union.")
     replaced_by: dict[str, dict[str, Any]] = Field(
         {}, description="For a setting's name, the card to use instead when it is set. Its folder is the setting."
     )
@@ -51,8 +51,8 @@ class MixedCard(DatasetCard):
     signals: OneOrMore[SpeechSet] = Field(["mixed"], description="The sets of dry signals.")
     signals_folder: LocalPath | None = Field(None, description="Dry recordings to use instead of the default voices.")
 
-    def dry(self, signals: SpeechSet, count: int, rng: np.random.Generator) -> DrySources:
-        return speech(signals, count, self.duration, self.signals_folder, rng)
+    def dry(self, signals: SpeechSet, count: int, rng: np.random.Generator, shuffled: bool = False) -> DrySources:
+        return speech(signals, count, self.duration, self.signals_folder, rng, shuffled)
 
 
 def grid(axes: Mapping[str, Sequence[Any] | None]) -> Iterator[tuple[str, dict[str, Any]]]:

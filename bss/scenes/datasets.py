@@ -12,6 +12,7 @@ from bss.base.limits import MAX_SCENES
 from bss.base.text import read_yaml
 from bss.scenes.card import DatasetCard, MixedCard
 from bss.scenes.kinds.folder import FolderCard
+from bss.scenes.kinds.panned import PannedCard
 from bss.scenes.kinds.random_rooms import RandomRoomsCard
 from bss.scenes.kinds.responses import ResponsesCard
 from bss.scenes.kinds.rooms import RoomsCard
@@ -22,6 +23,7 @@ from bss.scenes.scene import SceneSpec
 KINDS: dict[str, type[DatasetCard]] = {
     "rooms": RoomsCard,
     "random-rooms": RandomRoomsCard,
+    "panned": PannedCard,
     "responses": ResponsesCard,
     "folder": FolderCard,
     "sisec": SisecCard,
@@ -85,6 +87,7 @@ def _cards(content: dict[str, Any], path: Path) -> list[DatasetCard]:
     for number, part in enumerate(parts, 1):
         origin = f"{path}, part {number}" if part else path
         merged = {**content, "parts": [], **lower_keys(part, origin)}
+        merged = {key: value for key, value in merged.items() if value is not None or content.get(key) is None}
         if merged.get("kind") is None:
             raise InputError(f"{origin}: kind is missing. Add one of: {', '.join(KINDS)}.")
         kind = str(merged["kind"]).strip().lower()

@@ -70,7 +70,7 @@ class SceneSpec:
 
     def build(self) -> Scene:
         scene = self.blueprint.build()
-        single = {
+        single: dict[str, Any] = {
             name: value.astype(np.float32) for name, value in vars(scene).items() if isinstance(value, np.ndarray)
         }
         identity: dict[str, Any] = {"name": self.name, "seed": self.seed, "factors": self.factors}

@@ -99,7 +99,7 @@ class RoomScene:
         geometry = self.geometry
         if self.background is not None:  # One more source, with neither a position nor a response.
             images = np.concatenate([images, self.background.image(geometry, images.sum(0), self.fs)[None]])
-            geometry = Geometry(**{**vars(geometry), "sources": None})
+            geometry = geometry.changed(sources=None)
         return Scene(
             fs=self.fs,
             images=images,

@@ -66,10 +66,13 @@ class Speech:
         return np.stack([excerpt.signal(fs, duration) for excerpt in self.excerpts])
 
 
-def speech(name: SpeechSet, count: int, duration: float, folder: Path | None, rng: np.random.Generator) -> Speech:
-    """`count` talkers of a set. When the speakers run out, they return with a later excerpt."""
+def speech(name: SpeechSet, count: int, duration: float, folder: Path | None, rng: np.random.Generator, shuffled: bool = False) -> Speech:
+    """`count` talkers of a set. When the speakers run out, they return with a later excerpt.
+
+    Training and validation speech, and any that is `shuffled`, comes from random speakers and places.
+    """
     speakers: list[Speaker] = list(_SETS[name]) if folder is None else list(_speakers_for(name, folder))
-    if name not in ("training", "validation"):
+    if name not in ("training", "validation") and not shuffled:
         turns = (divmod(k, len(speakers)) for k in range(count))
         return Speech(tuple(Excerpt(speakers[index], turn * (duration + 1.5)) for turn, index in turns))
     order = np.resize(rng.permutation(len(speakers)), count)

@@ -43,7 +43,7 @@ class Erb:
     def _samples_per_hop(self) -> Array:
         centres = np.arange(self.bands)
         widths = to_hertz((centres + 2) * self._spacing) - to_hertz((centres - 2) * self._spacing)
-        return np.maximum(np.floor(widths * self.hop / self.fs).astype(int) + 1, 2)
+        return np.asarray(np.maximum(np.floor(widths * self.hop / self.fs) + 1, 2), int)
 
     @cached_property
     def band_of_row(self) -> Array:

@@ -1,4 +1,4 @@
-"""The short-time Fourier transform, as a tight frame with a sine window."""
+"""The short-time Fourier transform, as a tight frame."""
 
 from dataclasses import dataclass
 from math import log, log2
@@ -46,7 +46,10 @@ def overlap_add(frames: Array, hop: int) -> Array:
 
 @dataclass(frozen=True)
 class Stft:
-    """`hop` divides `length` at least twice. With `quadratic`, covariances average over 3 x 3 bins."""
+    """`hop` divides `length` at least twice. With `quadratic`, covariances average over 3 x 3 bins.
+
+    The window is the sine window if frames overlap by half, and Hann's, which leaks less, if they overlap more.
+    """
 
     fs: int
     length: int
@@ -66,13 +69,19 @@ class Stft:
     def band_of_row(self) -> Array:
         return np.arange(self.length // 2 + 1)
 
+    @property
+    def _window(self) -> Array:
+        """Of unit energy, so that white noise keeps its power."""
+        window = sine_window(self.length) ** (1 if self.length == 2 * self.hop else 2)
+        return np.asarray(window / np.linalg.norm(window))
+
     def frame_times(self, frames: int) -> Array:
         """The centre of each frame, in seconds."""
         return ((np.arange(frames) + 1) * self.hop - self.length / 2) / self.fs
 
     def analyse(self, signal: Array) -> Array:
         frames = frames_of(signal.T, self.length, self.hop)
-        window = sine_window(self.length) * np.sqrt(2 / self.length)  # White noise keeps its power.
+        window = self._window
         coefficients = np.empty((self.length // 2 + 1, *frames.shape[:2]), complex)
 
         def transform(first: int, last: int) -> None:
@@ -84,7 +93,7 @@ class Stft:
         return coefficients
 
     def synthesise(self, coefficients: Array, samples: int) -> Array:
-        window = sine_window(self.length) * self.hop * np.sqrt(2 / self.length)
+        window = self._window * self.hop
         frames = np.empty((*coefficients.shape[1:], self.length))
 
         def transform(first: int, last: int) -> None:

@@ -13,6 +13,7 @@ rule aggregate:
         runtime=30,
     params:
         python=wiring.python,
+        job="aggregate",
         argument=wiring.aggregate_argument,
     shell:
         JOB
@@ -31,6 +32,7 @@ rule publish:
         "../envs/python.yaml"
     params:
         python=wiring.python,
+        job="publish",
         argument=lambda _: "{}",
     shell:
         JOB
@@ -49,6 +51,7 @@ rule verify:
         "../envs/python.yaml"
     params:
         python=wiring.python,
+        job="verify",
         argument=lambda _: wiring.verify_argument,
     shell:
         JOB

@@ -9,6 +9,7 @@ rule fetch:
         "../envs/python.yaml"
     params:
         python=wiring.python,
+        job="fetch",
         argument=lambda _: "{}",
     shell:
         JOB
@@ -29,6 +30,7 @@ rule simulate:
         runtime=60,
     params:
         python=wiring.python,
+        job="simulate",
         argument=wiring.simulate_argument,
     shell:
         JOB

@@ -13,6 +13,7 @@ rule separate:
         runtime=wiring.separate_minutes,
     params:
         python=wiring.python,
+        job="separate",
         argument=wiring.separate_argument,
     shell:
         JOB
@@ -33,6 +34,7 @@ rule analyse:
         runtime=30,
     params:
         python=wiring.python,
+        job="analyse",
         argument=wiring.analyse_argument,
     shell:
         JOB

@@ -18,7 +18,7 @@ from bss.methods.problem import Problem
 Freedom = Annotated[float, Bounds(1, 1e4)] | None
 
 # T60 to m for a stereo pair, as the location-priors experiment learns it. A test keeps the two in step.
-LEARNED_FREEDOM = {0.05: 2.1, 0.13: 2.4, 0.25: 3.4, 0.5: 5.3}
+LEARNED_FREEDOM = {0.05: 2.1, 0.13: 2.7, 0.25: 4.0, 0.5: 6.55}
 
 
 def _geometric_start(problem: Problem, window: float) -> tuple[Analysis, Array]:

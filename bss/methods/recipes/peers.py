@@ -12,7 +12,6 @@ from bss.methods.analysis import Analysis
 from bss.methods.conditioning import recipe
 from bss.methods.options import Count, Iterations, Window
 from bss.methods.problem import Problem
-from bss.transforms.stft import Stft
 
 _PRA = ("pyroomacoustics",)
 
@@ -20,7 +19,7 @@ _PRA = ("pyroomacoustics",)
 def _analysis(problem: Problem, window: float) -> Analysis:
     # The peers raise on an empty band or on digital silence; noise 100 dB down fills both.
     dithered = problem.mixture + 1e-5 * problem.rng.standard_normal(problem.mixture.shape)
-    return Analysis(dithered, Stft.lasting(window, problem.fs, overlap=4))
+    return Analysis.overlapping(dithered, problem.fs, window)
 
 
 @contextmanager
@@ -94,4 +93,4 @@ def ssspy_cacgmm(problem: Problem, *, iterations: Iterations = 50, window: Windo
     stft = _analysis(problem, window)
     model = CACGMM(n_sources=problem.n_sources, record_loss=False, rng=problem.rng)
     model(stft.coefficients.transpose(1, 0, 2), n_iter=iterations)
-    return stft.signals(model.posterior[:, :, None] * stft.coefficients)
+    return stft.masked(model.posterior)

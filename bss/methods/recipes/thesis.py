@@ -1,5 +1,7 @@
 """The blind methods of Duong's thesis (chapter 5) and its baselines."""
 
+from typing import Literal
+
 import numpy as np
 
 from bss.base.arrays import Array
@@ -15,8 +17,11 @@ from bss.methods.analysis import Analysis
 from bss.methods.conditioning import recipe
 from bss.methods.options import Count, Iterations, Window
 from bss.methods.problem import Problem
+from bss.methods.recipes.clustering import MaskStart, starting_images
 from bss.methods.registry import method
 from bss.transforms.representation import RepresentationName
+
+Start = Literal["hierarchical", MaskStart]
 
 
 def clustered_start(problem: Problem, stft: Analysis, clusters: int = 30) -> tuple[Array, Array]:
@@ -26,13 +31,17 @@ def clustered_start(problem: Problem, stft: Analysis, clusters: int = 30) -> tup
     return reordered(vectors, orders), reordered(covariances, orders)
 
 
-def _start(problem: Problem, name: RepresentationName, window: float, clusters: int) -> tuple[Analysis, Array, Array]:
+def _start(
+    problem: Problem, name: RepresentationName, window: float, clusters: int, start: Start
+) -> tuple[Analysis, Array, Array]:
     analysis = Analysis.of(problem, name, window)
-    if name != "erb":
+    if start != "hierarchical":
+        images = starting_images(problem, start)
+    elif name == "erb":  # 5.2.3
+        images = blind_binary_mask(problem, window=window, clusters=clusters)
+    else:
         return analysis, *clustered_start(problem, analysis, clusters)
-    stft = Analysis.of(problem, "stft", window)  # 5.2.3
-    masked = stft.signals(binary_mask(stft.coefficients, clustered_start(problem, stft, clusters)[0]))
-    covariances = np.stack([unpack(analysis.alike(image).observed.mean(-1)) for image in masked])
+    covariances = np.stack([unpack(analysis.alike(image).observed.mean(-1)) for image in images])
     return analysis, principal_vectors(covariances), covariances
 
 
@@ -50,9 +59,10 @@ def fullrank(
     representation: RepresentationName = "quadratic",
     window: Window = 0.064,
     clusters: Count = 30,
+    start: Start = "hierarchical",
 ) -> Array:
     """Full-rank spatial covariances by maximum likelihood, from hierarchical clustering (Algorithm 5.2)."""
-    analysis, _, covariances = _start(problem, representation, window, clusters)
+    analysis, _, covariances = _start(problem, representation, window, clusters, start)
     variances = FreeVariances.flat(problem.n_sources, analysis.observed)
     return analysis.separated(FullRank(loaded(covariances, 1e-6)), variances, iterations)
 
@@ -71,9 +81,10 @@ def rank1(
     representation: RepresentationName = "quadratic",
     window: Window = 0.064,
     clusters: Count = 30,
+    start: Start = "hierarchical",
 ) -> Array:
     """Rank-1 convolutive mixing with a noise term by maximum likelihood (Algorithm 5.1)."""
-    analysis, vectors, _ = _start(problem, representation, window, clusters)
+    analysis, vectors, _ = _start(problem, representation, window, clusters, start)
     variances = FreeVariances.flat(problem.n_sources, analysis.observed)
     return analysis.separated(RankOne.starting_from(vectors, analysis.observed), variances, iterations)
 
@@ -87,12 +98,14 @@ def rank1_erb(problem: Problem, *, iterations: Iterations = 10, window: Window =
 @recipe("binary-mask")
 def blind_binary_mask(problem: Problem, *, window: Window = 0.064, clusters: Count = 30) -> Array:
     """Gives each bin to one source, with mixing vectors from hierarchical clustering (2.3.1)."""
-    stft, vectors, _ = _start(problem, "stft", window, clusters)
+    stft = Analysis.of(problem, "stft", window)
+    vectors, _ = clustered_start(problem, stft, clusters)
     return stft.signals(binary_mask(stft.coefficients, vectors))
 
 
 @recipe("l1")
 def blind_l1(problem: Problem, *, window: Window = 0.064, clusters: Count = 30) -> Array:
     """Minimises the l1 norm in each bin, with mixing vectors from hierarchical clustering (2.3.2)."""
-    stft, vectors, _ = _start(problem, "stft", window, clusters)
+    stft = Analysis.of(problem, "stft", window)
+    vectors, _ = clustered_start(problem, stft, clusters)
     return stft.signals(lp_minimisation(stft.coefficients, vectors))

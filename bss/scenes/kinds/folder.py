@@ -6,7 +6,6 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
 from pydantic import Field, field_validator
 
 from bss.acoustics.geometry import Geometry
@@ -123,6 +122,4 @@ class FolderCard(DatasetCard):
         if geometry.sources is not None and len(geometry.sources) != len(images):
             raise InputError(f"{path}: sources: list one for each of the {len(images)} source files")
         channel_count(images[0], self.channels)
-        return Geometry(
-            **{**vars(geometry), "microphones": picked(np.transpose(geometry.microphones), self.channels).T}
-        )
+        return geometry.changed(microphones=picked(geometry.microphones.T, self.channels).T)

@@ -57,7 +57,7 @@ class RandomRoomsCard(MixedCard):
             room = (self.smallest_room + rng.random(3) * np.subtract(self.largest_room, self.smallest_room)).round(2)
             centre, facing = room * rng.uniform([0, 0, 0.3], [1, 1, 0.7]), rng.uniform(0, 360)
             azimuths = np.sort(rng.uniform(0, slack, count)) + np.arange(count) * self.min_angle - self.max_azimuth
-            sources = around(centre, facing + azimuths, rng.uniform(*sorted(self.distance), count))
+            sources = around(centre, facing + azimuths, rng.uniform(min(self.distance), max(self.distance), count))
             sources[:, 2] += rng.uniform(-0.15, 0.15, count)
             microphones = line_array(centre, channels, spacing, facing + 90)
             points = np.concatenate([microphones, sources])

@@ -103,16 +103,14 @@ class RoomsCard(MixedCard):
         sources = listed[:count]
         first = Geometry(microphones, sources, self.room, t60, self.sound_speed)
         image_order(np.array(self.room), t60, self.sound_speed)
-
-        def changed(**changes: Any) -> Geometry:
-            return Geometry(**{**vars(first), **changes})
-
         moved = stated = background = None
         if "movement" in point:
-            moved = changed(sources=[_turned(sources[0], centre, point["movement"]), *sources[1:]])
+            moved = first.changed(sources=[_turned(sources[0], centre, point["movement"]), *sources[1:]])
         if point.keys() & {"movement", "source_error", "t60_factor"}:
             offsets = around(np.zeros(3), rng.uniform(0, 360, count), point.get("source_error", 0))
-            stated = changed(sources=np.clip(sources + offsets, 0, self.room), t60=t60 * point.get("t60_factor", 1))
+            stated = first.changed(
+                sources=np.clip(sources + offsets, 0, self.room), t60=t60 * point.get("t60_factor", 1)
+            )
         if noise := self.background:
             background = Background.drawn(
                 noise.kind, noise.field, noise.snr, len(microphones), int(rng.integers(2**32))

@@ -1,0 +1,85 @@
+import time
+
+import numpy as np
+import pytest
+
+from bss.audio.files import write_audio
+from bss.bench.evaluation import Protocol, evaluate
+from bss.methods.plugins import load_folder
+from bss.methods.registry import find_method
+from tests.helpers import write
+
+
+def records(folder, scenes, name, **protocol):
+    load_folder(folder / "methods")
+    chosen = [scenes["two-talkers"], scenes["three-talkers"]]
+    return [one.record for one in evaluate(folder, "gate", chosen, find_method(name), {}, Protocol(**protocol))]
+
+
+@pytest.mark.parametrize(
+    ("fault", "status", "cause"),
+    [
+        ("raise KeyError('oops')", "failed", "KeyError: 'oops'"),
+        ("sys.exit(0)", "failed", "SystemExit"),
+        ("os._exit(3)", "failed", "exit status 3"),
+        ("os.kill(os.getpid(), 9)", "failed", "Killed"),
+        ("time.sleep(60)", "failed", "time limit of 1.5 s"),
+        ("return [problem.mixture * float('nan')] * 2", "failed", "NaN"),
+        ("return problem.mixture", "failed", "returned the shape (48000, 2)"),
+        ("return None", "failed", "returned NoneType"),
+        ("return problem.images.copy()", "failed", "AttributeError"),
+        ("raise bss.NotApplicable('too few')", "not applicable", "too few"),
+    ],
+)
+def test_a_fault_costs_one_scene_and_shows_its_cause(folder, scenes, fault, status, cause):
+    code = f"""
+        import os, sys, time, bss
+
+        @bss.method("faulty")
+        def faulty(problem):
+            if problem.n_sources == 2:
+                {fault}
+            return [problem.mixture / 3] * 3
+    """
+    write("methods/faulty.py", code)
+    first, second = records(folder, scenes, "faulty", time_limit=1.5)
+    assert first["status"] == status and cause in first["cause"] and first["sources"] == [{}, {}]
+    assert second["status"] == "ok"
+
+
+def test_a_silent_estimate_is_counted(folder, scenes):
+    write("methods/m.py", "import bss\nbss.method('mute')(lambda p: [p.mixture * 0] * p.n_sources)\n")
+    source = records(folder, scenes, "mute")[0]["sources"][0]
+    assert (source["sdr"], source["sir"], source["cause"]) == (0, None, "silent estimate")
+
+
+@pytest.mark.parametrize(
+    ("script", "cause"),
+    [
+        ('for k in $(seq $2); do cp "$1" "$3/source_$k.wav"; done; test "$4" = "a; b"', ""),
+        ("echo no licence >&2; exit 4", "status 4: no licence"),
+        ("true", "left no source_1.wav"),
+        ("(sleep 1.5; touch survived) & sleep 30", "time limit of 1 s"),
+    ],
+)
+def test_a_command_in_another_language(folder, scenes, script, cause):
+    write("methods/run.sh", script)
+    write(
+        "methods/shell.yaml",
+        "command: sh run.sh {mixture} {n_sources} {output} {word}\ntime_limit: 1\noptions: {word: a; b}",
+    )
+    record = records(folder, scenes, "shell")[0]
+    assert record["status"] == ("failed" if cause else "ok") and cause in record["cause"]
+    time.sleep(0.7 if "time" in cause else 0)
+    assert not (folder / "methods/survived").exists()
+
+
+def test_stored_estimates_are_scored_and_a_missing_scene_fails(folder, scenes):
+    scene = scenes["two-talkers"]
+    write_audio(
+        {folder / f"out/gate/two-talkers/source_{2 - k}.wav": 0.9 * scene.images[k] for k in range(2)}, scene.fs
+    )
+    write("methods/theirs.yaml", "estimates: ../out")
+    present, missing = records(folder, scenes, "theirs")
+    np.testing.assert_allclose([source["sdr"] for source in present["sources"]], 20, atol=1e-3)
+    assert missing["status"] == "failed"

@@ -1,0 +1,65 @@
+import pandas as pd
+import pytest
+from markdown_it import MarkdownIt
+
+from bss.report.formats import Table, latex, markdown, read_csv, write_csv
+from bss.report.specs import TableSpec
+from bss.report.style import looks
+from bss.report.tables import build_table
+
+NAMES = [
+    "<script>x</script>",
+    "=1+1",
+    "a|b",
+    "_a_b_",
+    'it\'s "so"',
+    "[x](y) *z* `c` $d$ &amp; \\",
+    "-x",
+    "'=q",
+    "001",
+    "NA",
+]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_markdown_shows_the_name_as_it_is(name):
+    tokens = MarkdownIt("commonmark").enable("table").parse(markdown(Table("", ["A", "B"], [[name, "1"]], [1])))
+    cells = [token.children for token in tokens if token.type == "inline"]
+    assert [[(part.type, part.content) for part in cell] for cell in cells[2:]] == [[("text", name)], [("text", "1")]]
+
+
+def test_csv_holds_no_formula_and_reads_back_whole(tmp_path):
+    write_csv(tmp_path / "t.csv", pd.DataFrame({"method": NAMES, "sdr": -1.5}))
+    raw = pd.read_csv(tmp_path / "t.csv", keep_default_na=False)
+    assert not raw["method"].str.match(r"[=+\-@]").any() and (raw["sdr"] == -1.5).all()
+    assert read_csv(tmp_path / "t.csv")["method"].tolist() == NAMES
+
+
+def test_latex_escapes_every_special_character():
+    row = latex(Table("50%", ["A", "B"], [["a_b & {c} #$^~\\<|", "-1.5"]], [1])).splitlines()[7]
+    assert row == (
+        r"a\_b \& \{c\} \#\$\textasciicircum{}\textasciitilde{}\textbackslash{}\textless{}\textbar{} & $-$1.5 \\"
+    )
+
+
+def test_a_cell_never_hides_a_failure_or_an_undefined_value():
+    scores = pd.DataFrame(
+        [
+            ("a", "s1", 0.1, 1.0, "ok", ""),
+            ("a", "s2", 0.1, None, "ok", ""),
+            ("b", "s1", 0.1, 9.0, "ok", ""),
+            ("b", "s2", 0.1, None, "failed", "boom"),
+        ],
+        columns=["method", "scene", "t60", "sdr", "status", "cause"],
+    )
+    published = {"columns": ["method", "t60", "sdr"], "rows": [["Theirs", 0.1, 3]]}
+    table = build_table(TableSpec(name="t", columns="t60", published=published), scores)
+    assert table.header == ["Method", "100 ms"]
+    assert table.rows == [["a", "1.0*"], ["b", "failed on 1 of 2"], ["Theirs (published)", "3.0"]]
+    assert table.notes[0] == "b: failed (boom)."
+
+
+def test_a_method_keeps_its_colour_and_no_two_curves_look_alike():
+    few, many = looks(["l1", "mine"], True), looks(["mine", "oracle-l1", "l1", "l1(window=0.1)"], True)
+    assert all(few[name]["color"] == many[name]["color"] for name in few)
+    assert len({tuple(sorted(look.items())) for look in many.values()}) == 4
