@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from bss.acoustics.geometry import Geometry
     from bss.base.errors import InputError, InputWarning, NotApplicable
+    from bss.methods.locating import locate
     from bss.methods.problem import Problem
-    from bss.methods.registry import method
+    from bss.methods.registry import localizer, method
     from bss.methods.separation import separate
     from bss.metrics.scoring import Scores, score
 
@@ -22,6 +23,8 @@ __all__ = [
     "NotApplicable",
     "Problem",
     "Scores",
+    "localizer",
+    "locate",
     "method",
     "score",
     "separate",
@@ -35,6 +38,8 @@ _HOMES = {
     "NotApplicable": "base.errors",
     "Problem": "methods.problem",
     "Scores": "metrics.scoring",
+    "localizer": "methods.registry",
+    "locate": "methods.locating",
     "method": "methods.registry",
     "score": "metrics.scoring",
     "separate": "methods.separation",

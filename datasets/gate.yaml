@@ -14,3 +14,10 @@ parts:
     array: {centre: [2.1, 1.4, 1.4], spacing: 0.06, microphones: 3}
     azimuths: [-60, 0, 45]
     signals: male
+  - {labels: {case: panned}, kind: panned, room: ~, array: ~, t60: ~, azimuths: ~, distance: ~, signals: mixed}
+  - labels: {case: rendered-duet}
+    t60: 0.05
+    array: ~
+    microphones: [[0.7, 0.6, 1.4], [3.8, 0.7, 1.4], [2.2, 3.1, 1.4]]
+    azimuths: [-70, 60]
+    signals: chorale

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bss.acoustics.geometry import SOUND_SPEED, Geometry
+from bss.acoustics.geometry import SOUND_SPEED, Geometry, headings
 from bss.base.arrays import Array
 from bss.base.errors import NotApplicable
 from bss.base.hermitian import outer
@@ -30,10 +30,36 @@ def steering_vectors(delays: Array, frequencies: Array) -> Array:
     return np.asarray(np.exp(-2j * np.pi * frequencies[:, None] * delays[:, None, :]))
 
 
+def pickup(geometry: Geometry, directions: Array) -> Array:
+    """The microphones' gains for sound from (..., microphones or 1, 3) unit vectors."""
+    if geometry.patterns is None or geometry.aims is None:
+        return np.ones((*directions.shape[:-2], len(geometry.microphones)))
+    return np.asarray(geometry.patterns + (1 - geometry.patterns) * (directions * headings(geometry.aims)).sum(-1))
+
+
+def diffuse_covariance(geometry: Geometry, frequencies: Array) -> Array:
+    """The mean of h h^H over plane waves from all directions. For omnidirectional microphones it is (3.10)."""
+    spacings = geometry.spacings()
+    if geometry.patterns is None or geometry.aims is None:
+        return diffuse_coherence(spacings, frequencies, geometry.sound_speed)
+    from scipy.special import spherical_jn
+
+    omni, dipoles = geometry.patterns, (1 - geometry.patterns)[:, None] * headings(geometry.aims)
+    axes = (geometry.microphones[:, None] - geometry.microphones) / (spacings[..., None] + 1e-12)
+    first, second = (axes * dipoles[:, None]).sum(-1), (axes * dipoles).sum(-1)
+    j0, j1, j2 = (
+        spherical_jn(n, 2 * np.pi * frequencies[:, None, None] * spacings / geometry.sound_speed) for n in range(3)
+    )
+    real = np.outer(omni, omni) * j0 + dipoles @ dipoles.T * (j0 + j2) / 3 - first * second * j2
+    return np.asarray(real + 1j * (omni[:, None] * second + omni * first) * j1)
+
+
 def direct_paths(geometry: Geometry, frequencies: Array) -> Array:
     """The anechoic mixing vectors (3.8), as (sources, frequencies, microphones)."""
     distances = geometry.distances()
     gains = 1 / (np.sqrt(4 * np.pi) * distances)
+    if geometry.sources is not None:
+        gains *= pickup(geometry, (geometry.sources[:, None] - geometry.microphones) / distances[..., None])
     return np.asarray(gains[:, None, :] * steering_vectors(distances / geometry.sound_speed, frequencies))
 
 
@@ -42,8 +68,7 @@ def direct_plus_diffuse(geometry: Geometry, frequencies: Array) -> Array:
     if geometry.room is None or geometry.t60 is None:
         raise NotApplicable("needs the room's size and t60 in the geometry")
     power = reverberant_power(geometry.room, geometry.t60, geometry.sound_speed)
-    coherence = diffuse_coherence(geometry.spacings(), frequencies, geometry.sound_speed)
-    return np.asarray(outer(direct_paths(geometry, frequencies)) + power * coherence)
+    return np.asarray(outer(direct_paths(geometry, frequencies)) + power * diffuse_covariance(geometry, frequencies))
 
 
 def measured_t60(response: Array, fs: int) -> float:

@@ -14,13 +14,19 @@ SOUND_SPEED = 343.0
 
 @dataclass(frozen=True, eq=False, init=False)
 class Geometry:
-    """Positions in metres. `room` is the size of a box with one corner at the origin, `t60` in seconds."""
+    """Positions in metres. `room` is the size of a box with one corner at the origin, `t60` in seconds.
+
+    A microphone with the pattern p has the gain p + (1 - p) cos(angle from where it is aimed): 1 is omnidirectional,
+    0.5 a cardioid. `aims` are azimuths in degrees, from +y towards +x.
+    """
 
     microphones: Array
     sources: Array | None
     room: Array | None
     t60: float | None
     sound_speed: float
+    patterns: Array | None
+    aims: Array | None
 
     def __init__(
         self,
@@ -29,6 +35,8 @@ class Geometry:
         room: ArrayLike | None = None,
         t60: float | None = None,
         sound_speed: float = SOUND_SPEED,
+        patterns: ArrayLike | None = None,
+        aims: ArrayLike | None = None,
     ) -> None:
         vars(self).update(
             microphones=_points(microphones, "microphones"),
@@ -36,7 +44,14 @@ class Geometry:
             room=None if room is None else _points([np.asarray(room)], "room")[0],
             t60=t60,
             sound_speed=sound_speed,
+            patterns=None if patterns is None else np.array(patterns, float),
+            aims=None if patterns is None or aims is None else np.array(aims, float),
         )
+        if self.patterns is not None:
+            if self.aims is None or not self.patterns.shape == self.aims.shape == (len(self.microphones),):
+                raise InputError("patterns and aims each need one value for each microphone")
+            if not ((self.patterns >= 0) & (self.patterns <= 1) & np.isfinite(self.aims)).all():
+                raise InputError("patterns must lie between 0 (figure of eight) and 1 (omnidirectional)")
         if t60 is not None and not 0 <= t60 <= 30:
             raise InputError(f"t60 must be between 0 and 30 seconds, not {t60}. Is it in milliseconds?")
         if not 100 <= sound_speed <= 10_000:
@@ -52,6 +67,10 @@ class Geometry:
     def changed(self, **changes: Any) -> "Geometry":
         return Geometry(**{**vars(self), **changes})
 
+    def with_channels(self, kept: list[int]) -> "Geometry":
+        parts = {name: getattr(self, name) for name in ("microphones", "patterns", "aims")}
+        return self.changed(**{name: value[kept] for name, value in parts.items() if value is not None})
+
     def distances(self) -> Array:
         """(sources, microphones)."""
         if self.sources is None:
@@ -61,6 +80,12 @@ class Geometry:
     def spacings(self) -> Array:
         """(microphones, microphones)."""
         return distances_between(self.microphones, self.microphones)
+
+
+def headings(azimuths: Array) -> Array:
+    """Horizontal unit vectors for azimuths in degrees, from +y towards +x."""
+    angles = np.radians(azimuths)
+    return np.stack([np.sin(angles), np.cos(angles), np.zeros(len(angles))], axis=1)
 
 
 def distances_between(first: Array, second: Array) -> Array:

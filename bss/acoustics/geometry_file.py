@@ -3,15 +3,28 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from bss.acoustics.geometry import SOUND_SPEED, Geometry
 from bss.base.cards import FORMAT_VERSION, Card, NonNegative, Point, Positive, Size, Version, validate
-from bss.base.errors import InputError
+from bss.base.errors import InputError, suggestion
 from bss.base.text import read_yaml
+
+PATTERNS = {"omni": 1.0, "subcardioid": 0.75, "cardioid": 0.5, "hypercardioid": 0.25, "figure-eight": 0.0}
+
+
+def _named_pattern(value: Any) -> Any:
+    if isinstance(value, str) and value[:1].isalpha():
+        if value.lower() not in PATTERNS:
+            raise ValueError(f"unknown pattern {value!r}. {suggestion(value, PATTERNS)}")
+        return PATTERNS[value.lower()]
+    return value
+
+
+Pattern = Annotated[float, Field(ge=0, le=1), BeforeValidator(_named_pattern, str | float)]
 
 
 class GeometryCard(Card):
@@ -23,6 +36,8 @@ class GeometryCard(Card):
     room: Size | None = Field(None, description="Size of a box with one corner at the origin.")
     t60: NonNegative | None = Field(None, description="Reverberation time in seconds.")
     sound_speed: Positive = Field(SOUND_SPEED, description="In metres per second.")
+    patterns: list[Pattern] | None = Field(None, description="The directivity of each microphone.")
+    aims: list[float] | None = Field(None, description="With patterns: azimuths in degrees, from +y towards +x.")
 
 
 def load_geometry(given: Mapping[str, Any] | str | os.PathLike[str]) -> Geometry:
@@ -38,7 +53,7 @@ def load_geometry(given: Mapping[str, Any] | str | os.PathLike[str]) -> Geometry
         raise InputError(f"geometry must be a path, a mapping or a bss.Geometry, not {type(given).__name__}")
     card = validate(GeometryCard, content, origin)
     try:
-        return Geometry(card.microphones, card.sources, card.room, card.t60, card.sound_speed)
+        return Geometry(card.microphones, card.sources, card.room, card.t60, card.sound_speed, card.patterns, card.aims)
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
 

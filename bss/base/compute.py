@@ -30,8 +30,12 @@ def _compiled(function: Function, **options: object) -> Function:
     # Numba's cache notices edits to a kernel's own file only. So the cached files are also named after the options
     # and after every compiled function that the file imports.
     compiled = (value.py_func for value in function.__globals__.values() if hasattr(value, "py_func"))
-    imported = {(f.__qualname__, _file_hash(f.__code__.co_filename)) for f in compiled if f.__module__ != function.__module__}
-    function.__qualname__ += f"_{hashlib.sha256(repr([_file_hash(__file__), sorted(imported)]).encode()).hexdigest()[:8]}"
+    imported = {
+        (f.__qualname__, _file_hash(f.__code__.co_filename)) for f in compiled if f.__module__ != function.__module__
+    }
+    function.__qualname__ += (
+        f"_{hashlib.sha256(repr([_file_hash(__file__), sorted(imported)]).encode()).hexdigest()[:8]}"
+    )
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # Neither the installation nor the home folder is writable.

@@ -13,6 +13,10 @@ class NotApplicable(InputError):
     """The method cannot work on this kind of mixture. A leaderboard shows this apart from a failure."""
 
 
+class MethodFailure(RuntimeError):
+    """A method gave something that is not a result."""
+
+
 class InputWarning(UserWarning):
     """The input was usable, but the result may not be what its owner expects."""
 

@@ -6,8 +6,9 @@ import os
 import re
 import sys
 import uuid
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1]
@@ -69,6 +70,11 @@ def slug(name: str) -> str:
 def natural_key(name: str) -> list[str | int]:
     """Sorts source_2 before source_10."""
     return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", name.lower()))]
+
+
+def matches(name: str, patterns: Iterable[str]) -> bool:
+    """Shell patterns, in any letter case."""
+    return any(name == pattern or fnmatchcase(name.lower(), pattern.lower()) for pattern in patterns)
 
 
 def visible(folder: Path) -> list[Path]:

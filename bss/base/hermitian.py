@@ -11,6 +11,8 @@ from math import isqrt
 import numpy as np
 
 from bss.base.arrays import TINY, Array
+from bss.base.blocks import quadratic_root
+from bss.base.compute import kernel
 
 
 @cache
@@ -79,13 +81,25 @@ def principal_vectors(matrices: Array) -> Array:
     return np.asarray(vectors[..., -1] * np.sqrt(np.maximum(values[..., -1:], 0)))
 
 
-def solve_quadratic(a: Array, b: float | Array, c: Array) -> Array:
-    """The positive definite R with R A R + b R = C, for positive definite A and C. `b` is one number per matrix."""
+def solve_quadratic(a: Array, b: float, c: Array) -> Array:
+    """The positive definite R with R A R + b R = C, for positive definite A and C."""
+    if a.shape[-1] == 2:
+        solution = np.empty(c.shape, complex)
+        _solve_stereo(
+            *(np.ascontiguousarray(one, complex).reshape(-1, 4) for one in (a, c)), b, solution.reshape(-1, 4)
+        )
+        return solution
     root = power(a, 0.5)
     values, vectors = np.linalg.eigh(root @ c @ root)
     values = np.maximum(values, 1e-15 * values[..., -1:] + TINY**2)
-    b = np.asarray(b)[..., None]
-    total = np.sqrt(b**2 + 4 * values) + np.abs(b)
-    roots = np.where(b > 0, 2 * values / total, total / 2)  # Each branch avoids the other's cancellation.
+    total = np.sqrt(b**2 + 4 * values) + abs(b)
+    roots = 2 * values / total if b > 0 else total / 2  # Each branch avoids the other's cancellation.
     basis = np.linalg.solve(root, vectors)
     return np.asarray((basis * roots[..., None, :]) @ adjoint(basis))
+
+
+@kernel
+def _solve_stereo(a: Array, c: Array, b: float, out: Array) -> None:
+    for m in range(len(a)):
+        root = quadratic_root((a[m, 0], a[m, 1], a[m, 2], a[m, 3]), b, (c[m, 0], c[m, 1], c[m, 2], c[m, 3]))
+        out[m, 0], out[m, 1], out[m, 2], out[m, 3] = root[0].real, root[1], root[1].conjugate(), root[3].real

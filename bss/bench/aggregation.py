@@ -20,6 +20,7 @@ from bss.bench.leaderboard import leaderboard
 from bss.bench.plan import Experiment
 from bss.bench.workspace import Workspace
 from bss.metrics.perceptual import PERCEPTUAL_METRICS
+from bss.metrics.positions import POSITION_METRICS
 from bss.report.figures import draw_figure, draw_quality_against_time
 from bss.report.formats import latex, markdown, write_csv
 from bss.report.showcase import Showcase, Take, render_showcase
@@ -98,7 +99,12 @@ def _table_specs(experiment: Experiment, scores: pd.DataFrame | None) -> Iterato
     if scores is not None:
         rows = ["dataset", "method"] if len(experiment.descriptions) > 1 else ["method"]
         if not experiment.card.tables:
-            yield TableSpec(name="metrics", title="Mean scores in dB", rows=rows, values=list(METRICS))
+            yield TableSpec(
+                name="metrics",
+                title="Mean scores (ratios in dB)",
+                rows=rows,
+                values=[name for name in (*METRICS, "mer", *POSITION_METRICS) if name in scores],
+            )
         if "ops" in scores:
             yield TableSpec(name="perceptual", title="PEASS scores", rows=rows, values=list(PERCEPTUAL_METRICS))
 
@@ -111,7 +117,10 @@ def _problems(scores: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def _write_leaderboard(workspace: Workspace, experiment: Experiment, scores: pd.DataFrame, folder: Path) -> Any:
-    board = leaderboard(scores, {run.variant.label for run in experiment.runs if run.variant.method.estimates})
+    variants = [run.variant for run in experiment.runs]
+    stored = {variant.label for variant in variants if variant.method.estimates}
+    localizers = {variant.label for variant in variants if variant.method.task == "localization"}
+    board = leaderboard(scores, stored, localizers)
     write_csv(folder / "leaderboard.csv", board)
     rows = [
         (run.batch.dataset, run.variant.label, record["seconds"] / record["duration"])

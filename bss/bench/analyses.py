@@ -1,7 +1,9 @@
 """The computations of an experiment that are not a method's scores. Each turns scenes into the rows of a table."""
 
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from itertools import product
 from typing import Any, get_args
 
 import numpy as np
@@ -11,11 +13,18 @@ from bss.acoustics.geometry import Geometry
 from bss.base.arrays import Array
 from bss.base.errors import InputError
 from bss.base.hermitian import loaded, unpack
+from bss.gaussian.model import fit
 from bss.gaussian.oracle import full_rank_covariances
 from bss.gaussian.spatial.location_prior import FREEDOM_MARGIN, PriorFamily, learn_freedom
+from bss.gaussian.spectral.factorised import Rule
+from bss.initialization.counting import count_sources
 from bss.initialization.direction_alignment import align_by_direction
 from bss.initialization.hierarchical import cluster_frames
 from bss.initialization.permutation import reordered
+from bss.methods.analysis import Analysis
+from bss.methods.problem import Problem
+from bss.methods.recipes.nmf import Start, diagonalisable_model, full_rank_model
+from bss.metrics.bss_eval import Scorer
 from bss.scenes.scene import Scene
 from bss.scenes.simulation import room_responses
 from bss.transforms.stft import Stft
@@ -121,10 +130,58 @@ def prior_freedom(scenes: Iterable[Scene]) -> Rows:
             }
 
 
+def source_count(scenes: Iterable[Scene]) -> Rows:
+    """The estimated number of sources, given the spacing where there is one."""
+    for scene in scenes:
+        true, estimated = len(scene.images), count_sources(scene.mixture.astype(float), scene.fs, scene.mic_spacing)
+        hits = {
+            "percent_right": 100.0 * (estimated == true),
+            "percent_within_one": 100.0 * (abs(estimated - true) <= 1),
+        }
+        yield {"scene": scene.name, "n_sources": true, "estimated": estimated, **hits}
+
+
+def convergence(scenes: Iterable[Scene]) -> Rows:
+    """The objective and the image SDR of multichannel NMF as it iterates, on the first scene."""
+    scene = next(iter(scenes))
+    level = float(scene.mixture.std())
+    rules: dict[str, Rule | None] = {"mnmf-em": "em", "mnmf-mm": "mm", "fastmnmf": None}
+    starts: tuple[Start, ...] = ("random", "delays")
+    for (name, rule), start in product(rules.items(), starts):
+        problem = Problem(
+            mixture=scene.mixture.astype(float) / level,
+            fs=scene.fs,
+            n_sources=len(scene.images),
+            mic_spacing=scene.mic_spacing,
+        )
+        stft = Analysis.of(problem, "stft", 0.128)
+        spatial, spectral = (
+            diagonalisable_model(problem, stft, start, 8)
+            if rule is None
+            else full_rank_model(problem, stft, rule, start, 8, False)
+        )
+        fit(stft.observed, spatial, spectral, 1)  # Loads the kernels before the clock starts.
+        done, seconds = 0, 0.0
+        for iterations in (1, 3, 10, 30, 100):
+            began = time.perf_counter()
+            fitted = fit(stft.observed, spatial, spectral, iterations - done, traced=False)
+            spatial, spectral, done, seconds = (
+                fitted.spatial,
+                fitted.spectral,
+                iterations,
+                seconds + time.perf_counter() - began,
+            )
+            sdr = Scorer(scene.images)(level * stft.filtered(fitted.posterior)).sdr.mean()
+            measured = {"objective_per_bin": fitted.objective[-1] / stft.power.size, "sdr": sdr, "seconds": seconds}
+            yield {"method": name, "start": f"{start} start", "iterations": iterations, **measured}
+
+
 ANALYSES: dict[str, Callable[[Iterable[Scene]], Rows]] = {
     "parameter-counts": parameter_counts,
     "coherence-curves": coherence_curves,
     "coherence-errors": coherence_errors,
     "permutation-alignment": permutation_alignment,
     "prior-freedom": prior_freedom,
+    "source-count": source_count,
+    "convergence": convergence,
 }

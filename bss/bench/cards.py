@@ -33,6 +33,7 @@ class MethodEntry(Card):
     sweep: dict[str, OneOrMore[Any]] = Field({}, description="One variant for each combination of these values.")
     options_from: Name | None = Field(None, description="An analysis whose table gives options for each T60.")
     datasets: OneOrMore[Name] | None = Field(None, description="Run on these datasets only.")
+    where: Filter = Field({}, description="Run on these of their scenes only.")
 
     @model_validator(mode="after")
     def _bounded(self) -> Self:
@@ -88,7 +89,9 @@ class ExperimentCard(Card):
     figures: list[FigureSpec] = []
     claims: list[ClaimSpec] = []
     scorer: ScorerName = "bss"
-    extra_metrics: list[Literal["peass"]] = Field([], description="peass: OPS, TPS, IPS and APS (slow).")
+    extra_metrics: list[Literal["peass", "mer"]] = Field(
+        [], description="PEASS's four scores (slow); the mixing error ratio."
+    )
     permute: bool = Field(True, description="False scores the estimates in the order that they are returned.")
     time_limit: Positive = Field(600, description="Seconds for one method on one scene.")
     listen: bool = Field(False, description="Put one scene of each dataset on the page, with audio.")

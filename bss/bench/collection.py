@@ -6,15 +6,17 @@ from typing import TYPE_CHECKING, Any
 
 from bss.bench.evaluation import METRICS, load_records
 from bss.metrics.perceptual import PERCEPTUAL_METRICS
+from bss.metrics.positions import POSITION_METRICS
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from bss.bench.plan import Run
 
-_LEADING = ("dataset", "scene", "method", "track", "source", *METRICS)
+_LEADING = ("dataset", "scene", "method", "track", "source")
 _TRAILING = ("status", "cause", "family")
-_RESERVED = {*_LEADING, *_TRAILING, *PERCEPTUAL_METRICS}
+_OTHER_METRICS = (*PERCEPTUAL_METRICS, "mer", *POSITION_METRICS)
+_RESERVED = {*_LEADING, *_TRAILING, *METRICS, *_OTHER_METRICS}
 
 
 def _own_name(name: str, taken: set[str], prefix: str) -> str:
@@ -57,8 +59,10 @@ def score_table(runs: Sequence["Run"], folder: Path) -> "pd.DataFrame":
         }
         rows += [{**shared, "source": number, **scores} for number, scores in enumerate(record["sources"], 1)]
     table = pd.DataFrame(rows)
-    metrics = [*METRICS, *(name for name in PERCEPTUAL_METRICS if name in table)]
-    first = [*_LEADING, *metrics[len(METRICS) :], *_TRAILING]
+    tasks = {run.variant.method.task for run in runs}
+    expected = {*METRICS * ("separation" in tasks), *POSITION_METRICS * ("localization" in tasks), *table}
+    metrics = [name for name in (*METRICS, *_OTHER_METRICS) if name in expected]
+    first = [*_LEADING, *metrics, *_TRAILING]
     table = table.reindex(columns=[*first, *(column for column in table if column not in first)])
     table[metrics] = table[metrics].astype(float).round(3) + 0.0
     return table

@@ -12,14 +12,16 @@ from typing import Any
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.base.errors import InputError
+from bss.base.errors import InputError, MethodFailure
 from bss.base.files import slug, write_bytes
 from bss.bench.worker import Outcome, Worker, one_line
 from bss.gaussian.oracle import full_rank_covariances
 from bss.methods.external import read_estimates
-from bss.methods.problem import TRACKS, Problem, visible_geometry
-from bss.methods.registry import Method, MethodFailure
+from bss.methods.problem import TRACKS, Problem, Task, visible_geometry
+from bss.methods.registry import Method
+from bss.metrics.mixing import mixing_error_ratios
 from bss.metrics.perceptual import perceptual_scores
+from bss.metrics.positions import position_scores
 from bss.metrics.scoring import fitted, scorer_for
 from bss.scenes.scene import Scene
 from bss.transforms.representation import representation
@@ -62,7 +64,8 @@ def problem_for(scene: Scene, method: Method, options: dict[str, Any]) -> Proble
         n_sources=len(scene.images),
         rng=np.random.default_rng(scene.seed),
         mic_spacing=scene.mic_spacing,
-        geometry=visible_geometry(scene.stated_geometry or scene.geometry, method.track),
+        geometry=visible_geometry(scene.stated_geometry or scene.geometry, method.track, method.task),
+        score=scene.score if level else None,
         **truths,
     )
 
@@ -80,13 +83,15 @@ def evaluate(
         for scene in scenes:
             if method.missing_packages:
                 outcome = Outcome("not applicable", f"needs the package {method.missing_packages[0]}")
+            elif method.task == "localization" and (scene.geometry is None or scene.geometry.sources is None):
+                outcome = Outcome("not applicable", "the scene's true positions are not known")
             elif method.estimates:
                 outcome = _stored(method.estimates, dataset, scene)
             else:
                 chosen = {**options, **(_learned_options(learned, method, scene) if learned else {})}
                 limit = method.time_limit + 3 if method.time_limit else protocol.time_limit
                 outcome = worker.run(problem_for(scene, method, chosen), chosen, limit)
-            yield _scored(scene, outcome, protocol)
+            yield _scored(scene, outcome, protocol, method.task)
 
 
 def _stored(estimates: Path, dataset: str, scene: Scene) -> Outcome:
@@ -100,7 +105,7 @@ def _stored(estimates: Path, dataset: str, scene: Scene) -> Outcome:
         return Outcome("failed", one_line(str(error)))
     if images.shape != scene.images.shape:
         return Outcome("failed", f"has estimates of shape {images.shape}, not {scene.images.shape}")
-    return Outcome("ok", images=images)
+    return Outcome("ok", estimates=images)
 
 
 def scene_folder(name: str) -> str:
@@ -117,22 +122,34 @@ def _learned_options(table: Path, method: Method, scene: Scene) -> dict[str, Any
     return method.options({key: value for key, value in nearest.items() if key in method.defaults})
 
 
-def _scored(scene: Scene, outcome: Outcome, protocol: Protocol) -> Evaluation:
-    sources: list[dict[str, Any]] = [{} for _ in scene.images]
-    images = outcome.images
-    if images is not None:
+def _separation_scores(scene: Scene, estimates: Array, protocol: Protocol) -> tuple[dict[str, Array], Array]:
+    scores = scorer_for(scene.images, protocol.scorer)(estimates, protocol.permute)
+    images, values = estimates[scores.permutation], {name: getattr(scores, name) for name in METRICS}
+    if "peass" in protocol.extra_metrics:
+        values |= perceptual_scores(scene.images, images, scene.fs)
+    if "mer" in protocol.extra_metrics:
+        unknown = np.full(len(images), np.nan)
+        values["mer"] = unknown if scene.responses is None else mixing_error_ratios(scene.responses, images, scene.fs)
+    return values, images
+
+
+def _scored(scene: Scene, outcome: Outcome, protocol: Protocol, task: Task) -> Evaluation:
+    values, images = {}, None
+    if outcome.estimates is not None and task == "localization":
+        assert scene.geometry is not None and scene.geometry.sources is not None
+        values = position_scores(scene.geometry.sources, outcome.estimates, protocol.permute)
+    elif outcome.estimates is not None:
         try:
-            scores = scorer_for(scene.images, protocol.scorer)(images, protocol.permute)
+            values, images = _separation_scores(scene, outcome.estimates, protocol)
         except InputError as error:
-            return _scored(scene, Outcome("failed", one_line(str(error))), protocol)
-        images = images[scores.permutation]
-        values = {name: getattr(scores, name) for name in METRICS}
-        if "peass" in protocol.extra_metrics:
-            values |= perceptual_scores(scene.images, images, scene.fs)
-        for index, source in enumerate(sources):
-            source |= {name: None if np.isnan(value[index]) else float(value[index]) for name, value in values.items()}
-            if not (images[index].any() and scene.images[index].any()):
-                source["cause"] = "silent estimate" if scene.images[index].any() else "silent reference"
+            outcome = Outcome("failed", one_line(str(error)))
+    sources: list[dict[str, Any]] = []
+    for index, true in enumerate(scene.images):
+        sources.append(
+            {name: None if np.isnan(value[index]) else float(value[index]) for name, value in values.items()}
+        )
+        if images is not None and not (images[index].any() and true.any()):
+            sources[-1]["cause"] = "silent estimate" if true.any() else "silent reference"
     record = {
         "scene": scene.name,
         "seed": scene.seed,

@@ -32,13 +32,15 @@ DEFAULT_TOLERANCE = 0.05
 
 Verdict = Literal["ok", "better", "skipped", "regression", "failed", "no baseline"]
 
-# For each scene, the mean SDR or the status that took its place.
+# For each scene, the mean SDR (for a localiser, minus its error in metres) or the status that took its place.
 SceneScores = dict[str, float | str]
 
 
 class Entry(Card):
-    tolerance: NonNegative = Field(DEFAULT_TOLERANCE, description="The drop in dB that a scene's SDR may show.")
-    sdr: dict[str, float | None] = Field(description="For each scene; null where the method does not apply.")
+    tolerance: NonNegative = Field(DEFAULT_TOLERANCE, description="The drop that a scene's score may show.")
+    scores: dict[str, float | None] = Field(
+        description="For each scene, the SDR or minus the RMSE; null where the method does not apply."
+    )
 
 
 class Baseline(Card):
@@ -91,6 +93,7 @@ def _scores_of(folder: Path, scenes: Path, name: str) -> SceneScores:
     for result in evaluate(folder, DATASET, load_scenes(scenes), find_method(name), {}, Protocol(time_limit=200)):
         record = result.record
         values = [source["sdr"] for source in record["sources"] if source.get("sdr") is not None]
+        values += [-source["rmse"] for source in record["sources"] if "rmse" in source]
         scores[record["scene"]] = float(np.mean(values)) if values else f"{record['status']}: {record['cause']}"
     return scores
 
@@ -107,10 +110,10 @@ def compare(workspace: Workspace, measured: dict[str, SceneScores]) -> list[Comp
 
 def _compared(name: str, scores: SceneScores, entry: Entry | None) -> Comparison:
     for scene, score in scores.items():
-        if isinstance(score, str) and (score.startswith("failed") or (entry and entry.sdr.get(scene) is not None)):
+        if isinstance(score, str) and (score.startswith("failed") or (entry and entry.scores.get(scene) is not None)):
             return Comparison(name, "failed", f"{scene}: {score}")
     now = {scene: score for scene, score in scores.items() if not isinstance(score, str)}
-    before = {scene: score for scene, score in (entry.sdr if entry else {}).items() if score is not None}
+    before = {scene: score for scene, score in (entry.scores if entry else {}).items() if score is not None}
     if entry is None or now.keys() - before.keys():
         return Comparison(name, "no baseline", "record one with: bss check --update")
     if not now:
@@ -134,7 +137,7 @@ def update_baseline(workspace: Workspace, measured: dict[str, SceneScores]) -> P
         if not workspace.methods[name].missing_packages:
             tolerance = built_in[name].tolerance if name in built_in else DEFAULT_TOLERANCE
             sdr = {scene: None if isinstance(score, str) else round(score, 3) for scene, score in scores.items()}
-            entries[name] = {"tolerance": tolerance, **entries.get(name, {}), "sdr": sdr}
+            entries[name] = {"tolerance": tolerance, **entries.get(name, {}), "scores": sdr}
     write_json(path, {"version": FORMAT_VERSION, "methods": dict(sorted(entries.items()))})
     return path
 

@@ -158,14 +158,20 @@ class Plan:
                 raise InputError("the perceptual scores need python-peass: install the extra `peass`")
             experiment.analyses = [self._analysis(entry) for entry in card.analyses]
             variants = [(entry, variant) for entry in entries for variant in self._variants(entry, experiment)]
-            _refuse_repeats("methods", (variant.label for _, variant in variants))
             _refuse_repeats("datasets", (entry.dataset for entry in datasets))
             for name in {name for entry in entries for name in entry.datasets or []} - {d.dataset for d in datasets}:
                 raise unknown("dataset", name, (entry.dataset for entry in datasets))
             for dataset in datasets:
                 experiment.descriptions[dataset.dataset] = self.workspace.dataset(dataset.dataset).description
-                chosen = [v for entry, v in variants if dataset.dataset in (entry.datasets or [dataset.dataset])]
-                experiment.runs += self._runs(self.batches_of(dataset.dataset, dataset.where), chosen, protocol)
+                whole = self.batches_of(dataset.dataset, dataset.where)
+                for entry, variant in variants:
+                    if dataset.dataset in (entry.datasets or [dataset.dataset]):
+                        where = {**dataset.where, **entry.where}
+                        batches = self.batches_of(dataset.dataset, where) if entry.where else whole
+                        experiment.runs += self._runs(batches, variant, protocol)
+            _refuse_repeats(
+                "methods", (f"{r.variant.label} on {r.batch.dataset}" for r in experiment.runs if r.showcase)
+            )
             _check_references(experiment)
         except InputError as error:
             from_dataset = any(str(error).startswith(str(card)) for card in self.workspace.dataset_cards.values())
@@ -193,18 +199,17 @@ class Plan:
         self.batches |= {batch.key: batch for batch in batches}
         return batches
 
-    def _runs(self, batches: list[Batch], variants: list[Variant], protocol: Protocol) -> Iterator[Run]:
+    def _runs(self, batches: list[Batch], variant: Variant, protocol: Protocol) -> Iterator[Run]:
         scenes = [scene.name for batch in batches for scene in batch.scenes]
         middle = scenes[len(scenes) * 3 // 5]
         harness = [function_fingerprint(evaluate, without=("find_method",)), asdict(protocol)]
-        for variant in variants:
-            method, options = variant.method, variant.changed_options
-            identity = [method.name, self._fingerprint(method.name), options, variant.learned and variant.learned.key]
-            for batch in batches:
-                showcase = middle if any(scene.name == middle for scene in batch.scenes) else None
-                key = f"{slug(method.name)}.{digest([identity, harness, batch.key, showcase])}"
-                self.runs[key] = Run(key, batch, variant, protocol, showcase)
-                yield self.runs[key]
+        method, learned = variant.method, variant.learned and variant.learned.key
+        identity = [method.name, self._fingerprint(method.name), variant.changed_options, learned]
+        for batch in batches:
+            showcase = middle if any(scene.name == middle for scene in batch.scenes) else None
+            key = f"{slug(method.name)}.{digest([identity, harness, batch.key, showcase])}"
+            self.runs[key] = Run(key, batch, variant, protocol, showcase)
+            yield self.runs[key]
 
     def _analysis(self, entry: AnalysisEntry) -> Analysis:
         if entry.analysis not in ANALYSES:

@@ -19,6 +19,7 @@ from bss.bench.plan import Plan
 
 LOG = Path("work/snakemake.log")
 
+_TOTAL = re.compile(r"total +(\d+)$")
 _STEPS = re.compile(r"(\d+) of (\d+) steps")
 
 
@@ -94,6 +95,8 @@ def run_workflow(
                 lines.append(line)
                 if progress is None:
                     print(line, end="")
+                elif total := _TOTAL.match(line):
+                    progress(0, int(total[1]))
                 elif steps := _STEPS.match(line):
                     progress(int(steps[1]), int(steps[2]))
         except BaseException:

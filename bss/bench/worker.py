@@ -15,10 +15,10 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 from bss.base.arrays import Array
-from bss.base.errors import InputWarning, NotApplicable
+from bss.base.errors import InputWarning, MethodFailure, NotApplicable
 from bss.methods.plugins import load_folder
 from bss.methods.problem import Problem
-from bss.methods.registry import MethodFailure, find_method
+from bss.methods.registry import find_method
 
 Status = Literal["ok", "failed", "not applicable"]
 
@@ -29,7 +29,7 @@ _GRACE_SECONDS = 3  # For a command's own time limit to act first.
 class Outcome:
     status: Status
     cause: str = ""
-    images: Array | None = None
+    estimates: Array | None = None
     seconds: float | None = None
 
 

@@ -24,7 +24,7 @@ def run(arguments: Namespace) -> int:
         for one in comparisons
     ]
     header = ["Method", "Baseline", "Now", "Worst scene", "Verdict", "Detail"]
-    print_table(Table("Mean SDR in dB", header, rows, [1, 2, 3]))
+    print_table(Table("Mean SDR in dB; for a localiser, minus its RMSE in metres", header, rows, [1, 2, 3]))
     if arguments.update:
         print(f"Wrote {gate.update_baseline(workspace, measured)}")
         return 0

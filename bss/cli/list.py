@@ -19,6 +19,7 @@ def run(arguments: Namespace) -> int:
         "methods": [
             {
                 "name": name,
+                "task": method.task,
                 "track": method.track,
                 "description": method.description,
                 "options": {key: None if value is Parameter.empty else value for key, value in method.defaults.items()},

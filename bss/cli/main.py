@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 from bss import __version__
-from bss.base.errors import InputError, InputWarning
+from bss.base.errors import InputError, InputWarning, MethodFailure
 
 
 def _cores(text: str) -> int:
@@ -38,7 +38,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     separate = command("separate", "separate a recording into DIR/source_1.wav ...")
     separate.add_argument("files", nargs="+", type=Path, metavar="FILE", help="or one mono file per microphone")
-    separate.add_argument("-n", "--n-sources", type=int, required=True, metavar="J", help="the number of sources")
+    separate.add_argument("-n", "--n-sources", type=int, metavar="J", help="the number of sources (default: estimated)")
     separate.add_argument("-m", "--method", default="auto", help="see `bss list` (default: auto)")
     separate.add_argument("-o", "--output", type=Path, metavar="DIR", help="default: separated/NAME")
     separate.add_argument("--mic-spacing", type=float, metavar="M", help="largest distance between microphones, in m")
@@ -55,6 +55,17 @@ def build_parser() -> argparse.ArgumentParser:
     score.add_argument("--scorer", choices=("bss", "mir_eval"), default="bss")
     score.add_argument("--keep-order", action="store_true", help="do not search for the best matching")
     score.add_argument("--peass", action="store_true", help="add OPS, TPS, IPS and APS (slow; needs the peass extra)")
+
+    locate = command("locate", "find the positions of the sources in a recording")
+    locate.add_argument("files", nargs="+", type=Path, metavar="FILE", help="or one mono file per microphone")
+    locate.add_argument("--geometry", type=Path, required=True, metavar="FILE", help="YAML with the microphones")
+    locate.add_argument("-n", "--n-sources", type=int, required=True, metavar="J", help="the number of sources")
+    locate.add_argument("-m", "--method", help="default: srp-phat, or srp-phat-score with --score")
+    locate.add_argument("--score", type=Path, metavar="FILE", help="MIDI in step with the audio, a track per source")
+    add_settings(locate, "an option of the localiser")
+    locate.add_argument("--plot", type=Path, metavar="FILE", help="draw the map as .png or .pdf")
+    locate.add_argument("--overwrite", action="store_true", help="replace an earlier plot")
+    locate.add_argument("--json", action="store_true")
 
     bench = command("bench", "run experiments into results/", "Arguments after -- go to Snakemake.")
     bench.add_argument("experiments", nargs="*", metavar="EXPERIMENT", help="default: all")
@@ -93,6 +104,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             return int(import_module(f"bss.cli.{arguments.command}").run(arguments))
     except InputError as error:
         message, status = str(error), 2
+    except MethodFailure as error:
+        message, status = f"the method failed: {error}", 1
     except BrokenPipeError:  # As with `bss list | head`.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0

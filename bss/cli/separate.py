@@ -3,16 +3,16 @@
 import logging
 import os
 import re
-import sys
 from argparse import Namespace
 from pathlib import Path
 
 from bss.audio.files import read_recording, write_audio
 from bss.base.errors import InputError
 from bss.base.files import visible
-from bss.cli.terminal import pairs
+from bss.cli.terminal import named_input, pairs, progress_bar
+from bss.methods import blocks
 from bss.methods.plugins import load_folder
-from bss.methods.registry import MethodFailure, find_method, is_built_in
+from bss.methods.registry import find_method, is_built_in
 from bss.methods.separation import separate
 
 
@@ -27,14 +27,9 @@ def run(arguments: Namespace) -> int:
         logging.getLogger("bss").addHandler(logging.StreamHandler())
         logging.getLogger("bss").setLevel(logging.INFO)
     known = (arguments.mic_spacing, arguments.geometry, arguments.seed)
-    try:
+    with named_input(arguments.files, [arguments.geometry]), progress_bar("Blocks") as report:
+        blocks.progress.set(report)
         images = separate(mixture, fs, arguments.n_sources, arguments.method, *known, **options)
-    except InputError as error:
-        named = arguments.geometry and str(error).startswith(str(arguments.geometry))
-        raise (error if named else InputError(f"{', '.join(map(str, arguments.files))}: {error}")) from None
-    except MethodFailure as error:
-        print(f"error: method {arguments.method!r} failed: {error}", file=sys.stderr)
-        return 1
     outputs = {folder / f"source_{number}.wav": image for number, image in enumerate(images, 1)}
     write_audio(outputs, fs)
     for stale in earlier - outputs.keys():  # From a run with more sources.

@@ -3,7 +3,9 @@
 import shutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
 
 from bss.base.errors import InputError
 from bss.report.formats import Table
@@ -19,6 +21,16 @@ def pairs(settings: Sequence[str]) -> dict[str, str]:
             raise InputError(f"--set: {key!r} is given twice")
         parsed[key] = value
     return parsed
+
+
+@contextmanager
+def named_input(files: Sequence[Path], others: Sequence[Path | None]) -> Iterator[None]:
+    """Puts the recording's name before any complaint that does not name one of the `others`."""
+    try:
+        yield
+    except InputError as error:
+        named = any(path and str(error).startswith(str(path)) for path in others)
+        raise (error if named else InputError(f"{', '.join(map(str, files))}: {error}")) from None
 
 
 def print_table(table: Table) -> None:
@@ -50,10 +62,17 @@ def progress_bar(activity: str) -> Iterator[Callable[[int, int], None]]:
 
         yield report
         return
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+    with ExitStack() as stack:
+        bars: list[Any] = []
 
-    columns = (activity, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
-        task = progress.add_task(activity, total=None)
-        yield lambda done, total: progress.update(task, completed=done, total=total)
+        def advance(done: int, total: int) -> None:
+            if not bars:  # Work that never reports does not wait for Rich to load.
+                from rich.console import Console
+                from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+                columns = (activity, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+                bars.append(stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True)))
+                bars[0].add_task(activity)
+            bars[0].update(0, completed=done, total=total)
+
+        yield advance

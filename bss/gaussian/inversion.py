@@ -9,6 +9,7 @@ Arguments: `c` (F, I * I, N), `v` (J, F, N), `r` (J, F, I * I), `b` (F, I * I), 
 import numpy as np
 
 from bss.base.arrays import Array
+from bss.base.blocks import Block, adjoint, hermitian, inverted, negative, plus, times
 from bss.base.compute import formula, kernel, step
 from bss.base.primitives import aligned, each, sum_of_logs
 
@@ -171,44 +172,6 @@ def _assemble(c: Array, v: Array, r: Array, b: Array, f: int, start: int, count:
                     plane[n] += safety * (r0 * u0[n] + r1 * u1[n] + r2 * u2[n])
 
 
-# A 2 x 2 complex matrix, row by row.
-Block = tuple[complex, complex, complex, complex]
-
-
-@formula
-def _times(x: Block, y: Block) -> Block:
-    return x[0] * y[0] + x[1] * y[2], x[0] * y[1] + x[1] * y[3], x[2] * y[0] + x[3] * y[2], x[2] * y[1] + x[3] * y[3]
-
-
-@formula
-def _plus(x: Block, y: Block) -> Block:
-    return x[0] + y[0], x[1] + y[1], x[2] + y[2], x[3] + y[3]
-
-
-@formula
-def _negative(x: Block) -> Block:
-    return -x[0], -x[1], -x[2], -x[3]
-
-
-@formula
-def _adjoint(x: Block) -> Block:
-    return x[0].conjugate(), x[2].conjugate(), x[1].conjugate(), x[3].conjugate()
-
-
-@formula
-def _hermitian(first: float, second: float, real: float, imaginary: float) -> Block:
-    return complex(first), complex(real, imaginary), complex(real, -imaginary), complex(second)
-
-
-@formula
-def _inverse(x: Block) -> tuple[Block, float]:
-    """Of a positive definite matrix, with its determinant."""
-    first, second = max(x[0].real, 0.5 * ABSOLUTE_FLOOR), max(x[3].real, 0.5 * ABSOLUTE_FLOOR)
-    determinant = max(first * second - x[1].real * x[1].real - x[1].imag * x[1].imag, 1e-15 * first * second)
-    scale = 1 / determinant
-    return _hermitian(second * scale, first * scale, -x[1].real * scale, -x[1].imag * scale), determinant
-
-
 @formula
 def _load(w: Array, n: int) -> tuple[Block, Block, Block]:
     """The upper left, upper right and lower right block of the packed 4 x 4 matrix whose first entry is w[n]."""
@@ -218,8 +181,8 @@ def _load(w: Array, n: int) -> tuple[Block, Block, Block]:
         complex(w[n + 10 * BLOCK], w[n + 11 * BLOCK]),
         complex(w[n + 12 * BLOCK], w[n + 13 * BLOCK]),
     )
-    upper = _hermitian(w[n], w[n + BLOCK], w[n + 4 * BLOCK], w[n + 5 * BLOCK])
-    return upper, corner, _hermitian(w[n + 2 * BLOCK], w[n + 3 * BLOCK], w[n + 14 * BLOCK], w[n + 15 * BLOCK])
+    upper = hermitian(w[n], w[n + BLOCK], w[n + 4 * BLOCK], w[n + 5 * BLOCK])
+    return upper, corner, hermitian(w[n + 2 * BLOCK], w[n + 3 * BLOCK], w[n + 14 * BLOCK], w[n + 15 * BLOCK])
 
 
 @formula
@@ -242,22 +205,22 @@ def _invert_quad(c: Array, start: int, count: int, w: Array, subtracted: float) 
             target[n] = source[n]
     for n in range(count & 0xFFFF):  # The mask shows the compiler that no index overflows.
         s11, s12, s22 = _load(w, n)
-        first, first_determinant = _inverse(s11)
-        lean = _negative(_times(first, s12))
-        p22, second_determinant = _inverse(_plus(s22, _times(_adjoint(s12), lean)))
-        p12 = _times(lean, p22)
-        _store(w, n, _plus(first, _times(p12, _adjoint(lean))), p12, p22)
+        first, first_determinant = inverted(s11)
+        lean = negative(times(first, s12))
+        p22, second_determinant = inverted(plus(s22, times(adjoint(s12), lean)))
+        p12 = times(lean, p22)
+        _store(w, n, plus(first, times(p12, adjoint(lean))), p12, p22)
         w[n + 33 * BLOCK] = first_determinant * second_determinant
-    fit, shift = 0.0, _hermitian(-subtracted, -subtracted, 0.0, 0.0)
+    fit, shift = 0.0, hermitian(-subtracted, -subtracted, 0.0, 0.0)
     for n in range(count & 0xFFFF):
         (p11, p12, p22), (c11, c12, c22) = _load(w, n), _load(w, n + 16 * BLOCK)
-        p21, c21 = _adjoint(p12), _adjoint(c12)
-        m11, m12 = _plus(_times(p11, c11), _times(p12, c21)), _plus(_times(p11, c12), _times(p12, c22))
-        m21, m22 = _plus(_times(p21, c11), _times(p22, c21)), _plus(_times(p21, c12), _times(p22, c22))
+        p21, c21 = adjoint(p12), adjoint(c12)
+        m11, m12 = plus(times(p11, c11), times(p12, c21)), plus(times(p11, c12), times(p12, c22))
+        m21, m22 = plus(times(p21, c11), times(p22, c21)), plus(times(p21, c12), times(p22, c22))
         fit += m11[0].real + m11[3].real + m22[0].real + m22[3].real
-        m11, m22 = _plus(m11, shift), _plus(m22, shift)
-        q11, q12 = _plus(_times(m11, p11), _times(m12, p21)), _plus(_times(m11, p12), _times(m12, p22))
-        _store(w, n + 16 * BLOCK, q11, q12, _plus(_times(m21, p12), _times(m22, p22)))
+        m11, m22 = plus(m11, shift), plus(m22, shift)
+        q11, q12 = plus(times(m11, p11), times(m12, p21)), plus(times(m11, p12), times(m12, p22))
+        _store(w, n + 16 * BLOCK, q11, q12, plus(times(m21, p12), times(m22, p22)))
     return fit
 
 
@@ -295,5 +258,3 @@ def _invert_general(c: Array, start: int, count: int, work: Array, size: int) ->
                     work[p + 1, n] = inverse[1, a, m, n]
                 plane += 2
     return fit
-
-

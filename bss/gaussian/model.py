@@ -21,6 +21,10 @@ class SpectralModel(Protocol):
     def variances(self) -> Array:
         """(J, F, N)."""
 
+    @property
+    def shares_e_step(self) -> bool:
+        """Whether `updated` is a plain M-step, after which the spatial update may use the same posterior."""
+
     def updated(self, posterior: Posterior) -> "SpectralModel":
         """One step that does not lower the objective."""
 
@@ -45,13 +49,15 @@ def _objective(posterior: Posterior, spatial: SpatialModel, spectral: SpectralMo
     return posterior.log_likelihood + spatial.log_prior() + spectral.log_prior()
 
 
-def fit(observed: Array, spatial: SpatialModel, spectral: SpectralModel, iterations: int) -> Fit:
-    """Generalised EM on empirical covariances in packed planes, (F, I * I, N)."""
+def fit(observed: Array, spatial: SpatialModel, spectral: SpectralModel, iterations: int, traced: bool = True) -> Fit:
+    """Generalised EM or MM on empirical covariances in packed planes, (F, I * I, N)."""
     objective = []
     for _ in range(iterations):
         posterior = spatial.posterior(observed, spectral.variances)
         next_spectral = spectral.updated(posterior)
-        next_spatial = spatial.updated(posterior, next_spectral.variances)
-        objective.append(_objective(posterior, spatial, spectral))  # Last, because an update has paid for it.
+        basis = posterior if spectral.shares_e_step else posterior.at(next_spectral.variances)
+        next_spatial = spatial.updated(basis, next_spectral.variances)
+        if traced:  # Last, because an update has usually paid for the likelihood.
+            objective.append(_objective(posterior, spatial, spectral))
         spatial, spectral = next_spatial, next_spectral
     return Fit(spatial, spectral, spatial.posterior(observed, spectral.variances), tuple(objective))

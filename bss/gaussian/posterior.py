@@ -11,6 +11,15 @@ from bss.base.hermitian import pack, unpack
 from bss.gaussian import kernels
 
 
+def congruence(outside: Array, inside: Array, shares: Array | None = None) -> Array:
+    """R X R + shares R for stacks of Hermitian R and X, where the result is known to be positive."""
+    flat = np.ascontiguousarray(outside, complex).reshape(-1, *inside.shape[-2:])
+    result = np.empty_like(flat)
+    ratios = np.zeros(len(flat)) if shares is None else shares.ravel()
+    kernels.scatter_pass(0, len(flat), flat, ratios, inside.reshape(flat.shape), result)
+    return result.reshape(inside.shape)
+
+
 class Posterior:
     """Each statistic costs one pass over the data, made when it is first asked for.
 
@@ -44,6 +53,12 @@ class Posterior:
         self._model = (self.observed, self.variances, pack(self.spatial_covariances), packed_noise)
         self._log_likelihood: float | None = None
 
+    def at(self, variances: Array) -> "Posterior":
+        """The same spatial parameters with other variances."""
+        if variances is self.variances:
+            return self
+        return Posterior(self.observed, variances, self.spatial_covariances, self.rank, self.noise)
+
     def _run(self, kernel: Callable[..., None], *arguments: object) -> float:
         per_bin = np.zeros(len(self.observed))
         in_parallel(kernel, len(per_bin), *self._model, per_bin, *arguments)
@@ -75,18 +90,14 @@ class Posterior:
         if "_free" in vars(self) and variances is self.free_variances:
             return self.free_scatter
         ratio = self.variances / np.maximum(variances, kernels.LEAST_VARIANCE)
-        return self._scatter(ratio.sum(-1), np.subtract(*self.weighted_sums(ratio * self.variances)))
+        return congruence(
+            self.spatial_covariances, np.subtract(*self.weighted_sums(ratio * self.variances)), ratio.sum(-1)
+        )
 
     @cached_property
     def free_scatter(self) -> Array:
         """`scatter(free_variances)`, which comes from the same pass as they do."""
-        return self._scatter(self._free[1], unpack(self._free[2]))
-
-    def _scatter(self, ratios: Array, gradient: Array) -> Array:
-        covariances = self.spatial_covariances.reshape(-1, *gradient.shape[2:])
-        scatter = np.empty_like(covariances)
-        kernels.scatter_pass(0, len(scatter), covariances, ratios.ravel(), gradient.reshape(scatter.shape), scatter)
-        return scatter.reshape(gradient.shape)
+        return congruence(self.spatial_covariances, unpack(self._free[2]), self._free[1])
 
     def weighted_sums(self, weights: Array) -> tuple[Array, Array]:
         """sum_n w S^-1 C S^-1 and sum_n w S^-1 for (K, F, N) weights, each (K, F, I, I)."""

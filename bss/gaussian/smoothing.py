@@ -34,6 +34,7 @@ class SmoothedVariances:
     across_frequency: float = 0.5
     across_time: float = 0.2
     rescale: bool = True
+    shares_e_step = True
 
     def updated(self, posterior: Posterior) -> "SmoothedVariances":
         free = posterior.free_variances

@@ -15,7 +15,7 @@ from bss.base.primitives import accumulate, aligned, contract, each, invert_pack
 from bss.transforms.covariance import outer_products
 
 # With more, a few hundred frames cannot pin down the classes' shapes.
-MOST_DIMENSIONS = 4
+_MOST_DIMENSIONS = 4
 
 _LOADING = 1e-6
 
@@ -27,16 +27,10 @@ def normalised_planes(coefficients: Array) -> Array:
     return planes
 
 
-def principal_axes(coefficients: Array) -> tuple[Array, Array]:
-    """The powers, (F, D), and the axes, (F, D, I), of each frequency's strongest components."""
-    values, vectors = np.linalg.eigh(loaded(coefficients @ adjoint(coefficients), 1e-9))
-    return values[:, -MOST_DIMENSIONS:], adjoint(vectors)[:, -MOST_DIMENSIONS:]
-
-
 def whitened_planes(coefficients: Array) -> Array:
-    """`normalised_planes` of the strongest components at equal power."""
-    powers, axes = principal_axes(coefficients)
-    return normalised_planes(axes / np.sqrt(powers)[:, :, None] @ coefficients)
+    """`normalised_planes` of each frequency's strongest components, at equal power."""
+    powers, axes = np.linalg.eigh(loaded(coefficients @ adjoint(coefficients), 1e-9))
+    return normalised_planes(adjoint(axes / np.sqrt(powers)[:, None])[:, -_MOST_DIMENSIONS:] @ coefficients)
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ _WIDEST = 1.05  # Metres searched when the spacing is unknown.
 _MOST_FRAMES = 1500
 _CANDIDATES = 400
 _SHARPNESS = 6
+_PANS = np.radians(np.arange(0, 180, 0.5))
 _DIRECT_TO_REVERBERANT_DB = np.array([-6.0, -3, 0, 3, 6, 10, 15, 20, 30])
 
 
@@ -36,6 +37,16 @@ class Directions:
 
     def first(self, count: int) -> "Directions":
         return replace(self, delays=self.delays[:count], gains=self.gains[:count])
+
+    def widest_pair(self) -> list[int]:
+        """The two channels between which the sources' delays differ most."""
+        spreads = (self.delays[:, :, None] - self.delays[:, None]).std(0) - np.eye(self.delays.shape[1])
+        return sorted(divmod(int(spreads.argmax()), len(spreads)))
+
+    def at(self, channels: list[int]) -> "Directions":
+        gains = self.gains[:, channels] / (np.linalg.norm(self.gains[:, channels], axis=1, keepdims=True) + TINY)
+        spacings = None if self.spacings is None else self.spacings[np.ix_(channels, channels)]
+        return replace(self, delays=self.delays[:, channels], gains=gains, spacings=spacings)
 
     def vectors(self, frequencies: Array) -> Array:
         return np.asarray(self.gains[:, None] * steering_vectors(self.delays, frequencies))
@@ -68,6 +79,7 @@ class _Pair:
         coherence = np.square(np.square((points**2).sum(1, keepdims=True)))
         weights = audible * onset * onset * onset * coherence * frequencies[:, None, None] ** 0.25
         self._points = (points * weights)[..., frames].reshape(-1, len(frames)).astype(np.float32)
+        self.ceilings: Array = (np.linalg.norm(points, axis=1) * weights[:, 0])[:, frames].sum(0)
 
     def evidence(self, delays: Array, angles: Array) -> Array:
         """How well each frame matches each candidate (cos a, sin a exp(-i w t)): (candidates, frames)."""
@@ -105,24 +117,39 @@ def _delay_grid(spacing: float | None) -> Array:
     return np.linspace(-longest, longest, 2 * int(np.clip(longest / 2e-5, 30, 600)) + 1)
 
 
-def estimate_directions(mixture: Array, fs: int, sources: int, spacing: float | None) -> Directions:
-    """The sources' directions, then one spare. `spacing` bounds the distance between any two microphones."""
+def _pairs(mixture: Array, fs: int) -> list[_Pair]:
+    """The first channel with each of the others."""
     stft = Stft.lasting(_WINDOW, fs)
     band = (stft.frequencies > _BAND[0]) & (stft.frequencies < min(_BAND[1], 0.47 * fs))
     coefficients = stft.analyse(mixture[1:] - 0.9 ** (16000 / fs) * mixture[:-1])[band]
     frames = np.unique(np.linspace(0, coefficients.shape[2] - 1, _MOST_FRAMES).astype(int))
-    pairs = [_Pair(coefficients[:, [0, other]], stft.frequencies[band], frames) for other in range(1, mixture.shape[1])]
+    return [_Pair(coefficients[:, [0, other]], stft.frequencies[band], frames) for other in range(1, mixture.shape[1])]
+
+
+def direction_evidence(mixture: Array, fs: int, spacing: float | None) -> tuple[Array, Array]:
+    """For the first and last channel: (candidates, frames) evidence for delays or pans, and each frame's utmost."""
+    (pair,), grid = _pairs(mixture[:, [0, -1]], fs), _delay_grid(spacing)
+    families = pair.evidence(grid, np.full(len(grid), pair.balance)), pair.evidence(0 * _PANS, _PANS)
+    return max(families, key=lambda evidence: float(evidence.max(0).sum())), pair.ceilings
+
+
+def estimate_directions(mixture: Array, fs: int, sources: int, spacing: float | None) -> Directions:
+    """The sources' directions, then one spare. `spacing` bounds the distance between any two microphones."""
+    pairs = _pairs(mixture, fs)
     grid = _delay_grid(spacing)
     evidence = [pair.evidence(grid, np.full(len(grid), pair.balance)) for pair in pairs]
     indices, support = _joint_covering(evidence, sources)
     if len(pairs) == 1:
-        angles = np.radians(np.arange(0, 180, 0.5))
-        chosen, panned_support = _covering(pairs[0].evidence(0 * angles, angles), sources)
+        chosen, panned_support = _covering(pairs[0].evidence(0 * _PANS, _PANS), sources)
         if panned_support > support:
-            return Directions(np.zeros((sources + 1, 2)), np.stack([np.cos(angles), np.sin(angles)], axis=1)[chosen], None)
+            return Directions(
+                np.zeros((sources + 1, 2)), np.stack([np.cos(_PANS), np.sin(_PANS)], axis=1)[chosen], None
+            )
     delays = np.pad(grid[indices], ((0, 0), (1, 0)))
     gains = np.array([1, *(np.tan(pair.balance) for pair in pairs)])
-    return Directions(delays, np.tile(gains / np.linalg.norm(gains), (sources + 1, 1)), _spacings(delays[:sources], spacing))
+    return Directions(
+        delays, np.tile(gains / np.linalg.norm(gains), (sources + 1, 1)), _spacings(delays[:sources], spacing)
+    )
 
 
 def _joint_covering(evidence: list[Array], sources: int) -> tuple[Array, float]:
@@ -154,5 +181,9 @@ def with_reverberation(directions: Directions, coefficients: Array, frequencies:
     heard = planes[:, : coefficients.shape[1]].any(1).mean(1)
     options = [replace(directions, direct_to_reverberant=float(ratio)) for ratio in _DIRECT_TO_REVERBERANT_DB]
     if directions.spacings is not None and not sized:
-        options = [replace(one, spacings=directions.spacings * size) for one in options for size in (0.85, 1.2, 1.7, 2.6)]
-    return max(options, key=lambda one: cluster(planes, pack(one.covariances(frequencies[rows])[:-1]), 1).likelihoods @ heard)
+        options = [
+            replace(one, spacings=directions.spacings * size) for one in options for size in (0.85, 1.2, 1.7, 2.6)
+        ]
+    return max(
+        options, key=lambda one: cluster(planes, pack(one.covariances(frequencies[rows])[:-1]), 1).likelihoods @ heard
+    )

@@ -11,10 +11,11 @@ from bss.base.errors import NotApplicable
 from bss.base.hermitian import trace
 from bss.gaussian.model import SpatialModel, SpectralModel, fit
 from bss.gaussian.posterior import Posterior
+from bss.gaussian.spatial.full_rank import FixedCovariances
 from bss.gaussian.spectral.free import FreeVariances
 from bss.methods.problem import Problem
+from bss.transforms import stft
 from bss.transforms.representation import Representation, RepresentationName, representation
-from bss.transforms.stft import Stft
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Analysis:
     @classmethod
     def overlapping(cls, signal: Array, fs: int, window: float) -> "Analysis":
         """A linear STFT whose frames overlap by three quarters, as most recent methods use."""
-        return cls(signal, Stft.lasting(window, fs, overlap=4))
+        return cls(signal, stft.Stft.lasting(window, fs, overlap=4))
 
     @property
     def frequencies(self) -> Array:
@@ -58,7 +59,9 @@ class Analysis:
 
     def masked(self, masks: Array) -> Array:
         """The images that (J, F, N) masks on an STFT give."""
-        return np.stack([self.transform.synthesise(mask[:, None] * self.coefficients, len(self.signal)) for mask in masks])
+        return np.stack(
+            [self.transform.synthesise(mask[:, None] * self.coefficients, len(self.signal)) for mask in masks]
+        )
 
     def alike(self, signal: Array) -> "Analysis":
         return Analysis(signal, self.transform)
@@ -68,6 +71,12 @@ class Analysis:
         shares = self.power.mean(1) / (len(covariances) * trace(covariances) + TINY)
         return FreeVariances(np.repeat(shares[:, :, None], self.power.shape[1], axis=2))
 
+    def likelihood_of(self, covariances: Array) -> float:
+        """How well fixed spatial covariances can explain a sample of the frequencies."""
+        rows = slice(1, len(self.power) // 2, max(1, len(self.power) // 80))
+        variances = FreeVariances(self.equal_shares(covariances).variances[:, rows])
+        return fit(self.observed[rows], FixedCovariances(covariances[:, rows]), variances, 10).objective[-1]
+
     def signals(self, coefficients: Array) -> Array:
         """(J, rows, I, N) to (J, samples, I)."""
         return np.stack([self.transform.synthesise(image, len(self.signal)) for image in coefficients])
@@ -76,7 +85,7 @@ class Analysis:
         return self.signals(posterior.images(self.coefficients, self.transform.band_of_row))
 
     def separated(self, spatial: SpatialModel, spectral: SpectralModel, iterations: int) -> Array:
-        return self.filtered(fit(self.observed, spatial, spectral, iterations).posterior)
+        return self.filtered(fit(self.observed, spatial, spectral, iterations, traced=False).posterior)
 
 
 def source_geometry(problem: Problem) -> Geometry:
@@ -89,9 +98,4 @@ def transfer_functions(problem: Problem, frequencies: Array) -> Array:
     """The Fourier transform of the whole true responses: (J, F, I)."""
     if problem.responses is None:
         raise NotApplicable("needs the true mixing filters, which this scene does not have")
-    sources, taps, channels = problem.responses.shape
-    stride = 256  # Splitting the exponent in two keeps the table of phases small.
-    padded = np.pad(problem.responses, ((0, 0), (0, -taps % stride), (0, 0))).reshape(sources, -1, stride, channels)
-    turn = -2j * np.pi * frequencies[:, None] / problem.fs
-    within = np.exp(turn * np.arange(stride)) @ padded
-    return np.asarray(np.einsum("fb,jbfi->jfi", np.exp(turn * stride * np.arange(padded.shape[1])), within))
+    return stft.transfer_functions(problem.responses, frequencies, problem.fs)

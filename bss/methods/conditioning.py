@@ -9,8 +9,9 @@ import numpy as np
 
 from bss.base.arrays import Array
 from bss.base.errors import NotApplicable, warn
+from bss.methods.blocks import in_blocks
 from bss.methods.problem import Problem, Track
-from bss.methods.registry import method
+from bss.methods.registry import registering
 
 Recipe = Callable[..., Array]
 
@@ -20,18 +21,23 @@ _DEAD = 1e-12
 
 
 def recipe(
-    name: str, track: Track = "blind", *, mono: bool = False, packages: tuple[str, ...] = ()
+    name: str, track: Track = "blind", *, mono: bool = False, sources: int | None = None, packages: tuple[str, ...] = ()
 ) -> Callable[[Recipe], Recipe]:
-    """Registers a built-in method and returns it unchanged. With `mono`, it also works without spatial cues."""
+    """Registers a built-in method and returns it unchanged. With `mono`, it also works without spatial cues.
+
+    `sources` is the only number of sources that it gives, if there is one.
+    """
 
     def decorate(function: Recipe) -> Recipe:
         @wraps(function)
         def conditioned(problem: Problem, **options: Any) -> Array:
-            if problem.n_sources == 1 and not mono:
+            if sources not in (None, problem.n_sources):
+                raise NotApplicable(f"gives {sources} sources, not {problem.n_sources}")
+            if problem.n_sources == 1:
                 return problem.mixture[None].copy()
-            return _conditioned(partial(function, **options), problem, mono)
+            return in_blocks(partial(_conditioned, partial(function, **options), mono=mono), problem)
 
-        method(name, track, packages=packages)(conditioned)
+        registering(name, track, packages=packages, sources=sources)(conditioned)
         return function
 
     return decorate
@@ -45,7 +51,7 @@ def _conditioned(separate: Callable[[Problem], Array], problem: Problem, mono: b
         return np.repeat(problem.mixture[None] / problem.n_sources, problem.n_sources, 0)
     centred /= peak
     gram = centred.T @ centred / len(centred)
-    kept = _independent_channels(gram)
+    kept = independent_channels(gram)
     _report_missing_cues(len(kept), len(gram), mono)
     level = float(np.sqrt(np.diag(gram)[kept].mean()))
     centred *= 1 / level
@@ -53,7 +59,8 @@ def _conditioned(separate: Callable[[Problem], Array], problem: Problem, mono: b
     if problem.images is not None:
         inner = replace(inner, images=(problem.images - problem.images.mean(1, keepdims=True)) / (peak * level))
     if len(kept) == len(gram):
-        images = separate(inner) * (peak * level)
+        images = separate(inner)
+        images *= peak * level
     else:
         rebuild = np.linalg.solve(gram[np.ix_(kept, kept)], gram[kept])
         images = separate(_with_channels(inner, kept)) @ (rebuild * peak * level)
@@ -61,7 +68,7 @@ def _conditioned(separate: Callable[[Problem], Array], problem: Problem, mono: b
     return np.asarray(images, problem.mixture.dtype)
 
 
-def _independent_channels(gram: Array) -> list[int]:
+def independent_channels(gram: Array) -> list[int]:
     """In order, each channel that is alive and is not a combination of earlier ones."""
     kept, residual = [], gram.copy()
     for channel in range(len(gram)):
@@ -85,7 +92,7 @@ def _with_channels(problem: Problem, kept: list[int]) -> Problem:
     return replace(
         problem,
         mixture=problem.mixture[:, kept],
-        geometry=geometry and geometry.changed(microphones=geometry.microphones[kept]),
+        geometry=geometry and geometry.with_channels(kept),
         responses=None if problem.responses is None else problem.responses[..., kept],
         spatial_covariances=None if covariances is None else covariances[..., kept, :][..., kept],
         images=None if problem.images is None else problem.images[..., kept],

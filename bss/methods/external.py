@@ -20,10 +20,10 @@ from bss.acoustics.geometry_file import geometry_content
 from bss.audio.files import numbered_files, read_alike, stack_equal, write_audio
 from bss.base.arrays import Array
 from bss.base.cards import FORMAT_VERSION, Card, LocalPath, Name, Positive, Version, validate
-from bss.base.errors import InputError, suggestion
+from bss.base.errors import InputError, MethodFailure, suggestion
 from bss.base.text import read_yaml
 from bss.methods.problem import Problem, Track
-from bss.methods.registry import Method, MethodFailure, register
+from bss.methods.registry import Method, register
 
 _PLACEHOLDER = re.compile(r"\{([a-z_][a-z0-9_]*)\}")
 _PROVIDED = ("mixture", "output", "inputs", "n_sources", "fs", "seed", "here", "python")

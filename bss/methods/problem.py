@@ -6,9 +6,11 @@ from typing import Literal
 import numpy as np
 
 from bss.acoustics.geometry import Geometry
+from bss.audio.score import Score
 from bss.base.arrays import Array
 
 Track = Literal["blind", "informed", "semi-blind", "oracle"]
+Task = Literal["separation", "localization"]
 TRACKS: tuple[Track, ...] = ("blind", "informed", "semi-blind", "oracle")
 
 
@@ -23,6 +25,9 @@ class Problem:
     spatial_covariances: from the semi-blind track on, (sources, frequencies, channels, channels), in the
         representation that the method's options `representation` and `window` name (by default "stft" and 0.064)
     images: on the oracle track, (sources, samples, channels)
+    score: from the informed track on, for each source the start, end and MIDI pitch of its notes, (notes, 3)
+
+    A localiser is given the room's size on every track, and never the sources' positions.
     """
 
     mixture: Array
@@ -34,9 +39,9 @@ class Problem:
     responses: Array | None = None
     spatial_covariances: Array | None = None
     images: Array | None = None
+    score: Score | None = None
 
 
-def visible_geometry(geometry: Geometry | None, track: Track) -> Geometry | None:
-    if geometry is None or track != "blind":
-        return geometry
-    return Geometry(geometry.microphones, sound_speed=geometry.sound_speed)
+def visible_geometry(geometry: Geometry | None, track: Track, task: Task = "separation") -> Geometry | None:
+    hidden = {"sources", "t60"} if task == "localization" else {"sources", "room", "t60"} if track == "blind" else set()
+    return geometry and geometry.changed(**dict.fromkeys(hidden))

@@ -11,18 +11,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.errors import InputError, unknown, warn
+from bss.base.errors import InputError, MethodFailure, unknown, warn
 from bss.base.files import PACKAGE
 from bss.methods.options import converted, defaults_of
-from bss.methods.problem import TRACKS, Problem, Track
+from bss.methods.problem import TRACKS, Problem, Task, Track
 
 Separator = TypeVar("Separator", bound=Callable[..., Array])
 
 ENTRY_POINT_GROUP = "bss.methods"
-
-
-class MethodFailure(RuntimeError):
-    """A method returned something that is not a set of images."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +33,8 @@ class Method:
     packages: tuple[str, ...] = ()
     time_limit: float | None = None
     estimates: Path | None = None
+    task: Task = "separation"
+    sources: int | None = None
 
     @property
     def built_in(self) -> bool:
@@ -61,7 +59,13 @@ class Method:
         images = np.asarray(result)
         if images.dtype.kind not in "fiu":
             raise MethodFailure(f"returned {type(result).__name__} ({images.dtype}), not an array of real numbers")
-        if images.shape != expected:
+        if self.task == "localization":
+            each_frame = (
+                images.ndim == 3 and len(images) and images.shape[2] == 3 and 0 < images.shape[1] <= expected[0]
+            )
+            if not each_frame and images.shape != (problem.n_sources, 3):
+                raise MethodFailure(f"returned the shape {images.shape}, not (sources, 3) or (frames, sources, 3)")
+        elif images.shape != expected:
             raise MethodFailure(f"returned the shape {images.shape}, not (sources, samples, channels) = {expected}")
         if not (np.isfinite(images.min()) and np.isfinite(images.max())):
             raise MethodFailure("returned NaN or infinite samples")
@@ -95,6 +99,17 @@ def method(name: str, track: Track = "blind", *, packages: tuple[str, ...] = ())
     The first line of its docstring describes it. `packages` names optional packages that it imports: where one is
     missing, the method is reported as not applicable, and a new version of one recomputes its scores.
     """
+    return registering(name, track, packages=packages)
+
+
+def localizer(name: str, track: Track = "blind", *, packages: tuple[str, ...] = ()) -> Callable[[Separator], Separator]:
+    """Like `method`, for a function that returns positions: (sources, 3), or (frames, sources, 3) if they vary."""
+    if track not in ("blind", "informed"):
+        raise InputError(f"a localiser's track is blind or informed, not {track!r}")
+    return registering(name, track, packages=packages, task="localization")
+
+
+def registering(name: str, track: Track, **fields: Any) -> Callable[[Separator], Separator]:
     if not isinstance(name, str):
         raise InputError('give the method a name: @bss.method("my-method")')
 
@@ -102,7 +117,7 @@ def method(name: str, track: Track = "blind", *, packages: tuple[str, ...] = ())
         plain = inspect.unwrap(function)
         origin = Path(plain.__code__.co_filename if hasattr(plain, "__code__") else inspect.stack()[1].filename)
         description = (inspect.getdoc(function) or "").partition("\n")[0]
-        register(Method(name, track, function, description, origin.resolve(), packages))
+        register(Method(name, track, function, description, origin.resolve(), **fields))
         return function
 
     return decorate

@@ -18,7 +18,7 @@ from bss.base.files import slug, write_bytes
 from bss.report.labels import axis_name, scale_of, value_name
 from bss.report.specs import FigureSpec
 from bss.report.style import RC, looks
-from bss.report.tables import CEILING, filtered, require_columns
+from bss.report.tables import CEILING, RATIOS, filtered, require_columns
 
 _MOST_MARKED_POINTS = 12
 
@@ -32,7 +32,7 @@ def figure_saved_as(paths: list[Path], width: float, height: float, dpi: int = 1
         figure = Figure((width, height))
         yield figure
         for path in paths:
-            content, kind = io.BytesIO(), path.suffix[1:]
+            content, kind = io.BytesIO(), path.suffix[1:].lower()
             metadata = (
                 {"CreationDate": None, "Producer": None, "Creator": None} if kind == "pdf" else {"Software": None}
             )
@@ -73,7 +73,7 @@ def _means(rows: pd.DataFrame, x: str, y: str) -> "pd.Series[float]":
     """No point where a scene has no score, or where the ratio is beyond measure."""
     means = rows.groupby(x, sort=pd.api.types.is_numeric_dtype(rows[x]))[y].mean()
     if "status" in rows:
-        means = means.where((rows["status"] == "ok").groupby(rows[x]).all() & (means < CEILING))
+        means = means.where((rows["status"] == "ok").groupby(rows[x]).all() & ((means < CEILING) | (y not in RATIOS)))
     return means * scale_of(y)
 
 

@@ -18,6 +18,13 @@ _QUANTITIES = {
     "frequency": ("Frequency", "kHz", 0.001),
     "phase": ("Phase difference", "rad", 1),
     "pan": ("Panning", "dB", 1),
+    "rmse": ("RMSE", "m", 1),
+    "located": ("Located", "%", 1),
+    "drift": ("Drift", "degrees", 1),
+    "sensor_snr": ("Sensor SNR", "dB", 1),
+    "microphone_error": ("Error in the stated microphones", "cm", 100),
+    "measured_t60": ("Measured T60", "ms", 1000),
+    "window": ("Window", "ms", 1000),
     "m": ("m", "", 1),
 }
 

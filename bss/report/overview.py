@@ -12,6 +12,11 @@ LEADERBOARD_NOTE = (
     "A failed scene counts as the worst score on it, at most 0 dB, and a method that fails ranks below all that do not."
 )
 
+_SHOWN = {
+    "separation": {"sdr": "SDR", "gain": "Gain", "sir": "SIR", "sar": "SAR", "isr": "ISR"},
+    "localization": {"rmse": "RMSE (m)", "located": "Located (%)"},
+}
+
 
 def _number(text: str, digits: int = 2) -> str:
     return "" if text == "" else ">100" if float(text) > 99.9 else f"{round(float(text), digits) + 0.0:.{digits}f}"
@@ -29,23 +34,30 @@ def _remarks(row: dict[str, str]) -> str:
 
 
 def leaderboard_tables(board: pd.DataFrame, timings: pd.DataFrame | None = None) -> list[Table]:
-    header = ["Rank", "Method", "SDR", "Interval", "Gain", "SIR", "SAR", "ISR", "Lead", "Remarks"]
     if timings is not None:
         board = board.merge(timings, how="left").fillna("")
-        header.insert(9, "Time (s/s)")
     tables = []
-    for (dataset, track), own in board.groupby(["dataset", "track"], sort=False):
+    for (dataset, task, track), own in board.groupby(["dataset", "task", "track"], sort=False):
+        (main, title), *others = _SHOWN[str(task)].items()
+        header = ["Rank", "Method", title, "Interval", *(name for _, name in others), "Lead"]
+        numeric = [0, *range(2, len(header) - 1), *([] if timings is None else [len(header)])]
+        header += ["Remarks"] if timings is None else ["Time (s/s)", "Remarks"]
         rows = []
         for record in own.to_dict("records"):
             row = {str(key): str(value) for key, value in record.items()}
-            cells = [row["rank"], row["method"], _number(row["sdr"])]
+            cells = [row["rank"], row["method"], _number(row[main])]
             cells.append(row["low"] and f"{_number(row['low'])} to {_number(row['high'])}")
-            cells += [_number(row[name]) for name in ("gain", "sir", "sar", "isr")]
+            cells += [
+                _number(row[name]) if name != "located" else row[name] and f"{float(row[name]):.0f}"
+                for name, _ in others
+            ]
             cells.append({"True": "yes", "False": "no"}.get(row["beats_next"], ""))
             cells += [] if timings is None else [_number(row["seconds_per_second"], 3)]
             rows.append([*cells, _remarks(row)])
-        title = f"{dataset}, {track} track ({own['scenes'].iloc[0]} scenes)"
-        tables.append(Table(title, header, rows, [0, *range(2, 8), *([] if timings is None else [9])]))
+        title = (
+            f"{dataset}, {'localisation, ' * (task == 'localization')}{track} track ({own['scenes'].iloc[0]} scenes)"
+        )
+        tables.append(Table(title, header, rows, numeric))
     return tables
 
 

@@ -11,6 +11,7 @@ from bss.report.labels import short_name, value_name
 from bss.report.specs import Filter, Published, TableSpec, is_among
 
 CEILING = 99.9
+RATIOS = ("sdr", "sir", "sar", "isr")
 _NOTES = {
     ">100": ">100: no measurable error of this kind.",
     "*": "*: the mean leaves out undefined values, which silent estimates or references give.",
@@ -90,7 +91,7 @@ def _cell(group: pd.DataFrame, value: str, digits: int) -> str:
     values = group[value].astype(float)
     if values.isna().all():
         return "undefined" if "status" in group and group["status"].notna().any() else ""
-    if "status" in group and values.min() > CEILING:
+    if value in RATIOS and values.min() > CEILING:
         return ">100"
     return f"{round(values.mean(), digits) + 0.0:.{digits}f}{'*' if values.isna().any() else ''}"
 

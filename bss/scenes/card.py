@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from math import prod
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -11,10 +11,13 @@ from pydantic import Field
 from bss.base import limits
 from bss.base.cards import FORMAT_VERSION, Card, LocalPath, Name, OneOrMore, Version
 from bss.base.errors import InputError
+from bss.scenes.composer import compose
+from bss.scenes.music import Rendered, recorded
 from bss.scenes.scene import Blueprint, Factors, SceneSpec, seed_of
-from bss.scenes.simulation import DrySources
+from bss.scenes.simulation import Chosen, DrySources
 from bss.scenes.speech import SpeechSet, speech
 
+Signals = Literal[SpeechSet, "trio", "chorale"]
 Rate = Annotated[int, Field(ge=limits.MIN_RATE, le=limits.MAX_RATE)]
 Duration = Annotated[float, Field(ge=limits.MIN_SECONDS, le=limits.MAX_SCENE_SECONDS)]
 SourceCount = Annotated[int, Field(ge=1, le=limits.MAX_SOURCES)]
@@ -27,7 +30,9 @@ class DatasetCard(Card):
     description: str = Field("", description="One or two sentences for the report.")
     seed: int = Field(0, ge=0, description="Changes every random draw.")
     labels: dict[str, Name] = Field({}, description="Further columns for every scene, such as a condition's name.")
-    parts: list[dict[str, Any]] = Field([], description="Each part overrides or, with ~, removes keys; the dataset is their union.")
+    parts: list[dict[str, Any]] = Field(
+        [], description="Each part overrides or, with ~, removes keys; the dataset is their union."
+    )
     replaced_by: dict[str, dict[str, Any]] = Field(
         {}, description="For a setting's name, the card to use instead when it is set. Its folder is the setting."
     )
@@ -48,11 +53,22 @@ class MixedCard(DatasetCard):
 
     fs: Rate = Field(16_000, description="Sample rate in hertz.")
     duration: Duration = Field(10.0, description="Seconds.")
-    signals: OneOrMore[SpeechSet] = Field(["mixed"], description="The sets of dry signals.")
-    signals_folder: LocalPath | None = Field(None, description="Dry recordings to use instead of the default voices.")
+    signals: OneOrMore[Signals] = Field(["mixed"], description="Sets of speech, or ensembles of rendered music.")
+    signals_folder: LocalPath | None = Field(None, description="Dry recordings or stems to use instead.")
 
-    def dry(self, signals: SpeechSet, count: int, rng: np.random.Generator, shuffled: bool = False) -> DrySources:
-        return speech(signals, count, self.duration, self.signals_folder, rng, shuffled)
+    def dry(self, signals: Signals, count: int, rng: np.random.Generator, draw: int = 1) -> DrySources:
+        """Each `draw` after the first has other excerpts, or another piece."""
+        if signals not in ("trio", "chorale"):
+            return speech(signals, count, self.duration, self.signals_folder, rng, shuffled=draw > 1)
+        music: DrySources
+        if self.signals_folder is None:
+            music, parts = Rendered(signals, seed_of(self.seed, signals, draw)), len(compose(signals, 0, 0))
+        else:
+            music = stems = recorded(signals, self.signals_folder, draw - 1)
+            parts = len(stems.files)
+        if count > parts:
+            raise InputError(f"signals: the {signals} has {parts} parts, fewer than the {count} sources")
+        return Chosen(music, list(range(count)))
 
 
 def grid(axes: Mapping[str, Sequence[Any] | None]) -> Iterator[tuple[str, dict[str, Any]]]:

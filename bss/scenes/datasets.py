@@ -33,6 +33,9 @@ KINDS: dict[str, type[DatasetCard]] = {
 # The settings that name a folder of the user's own data.
 DATA_SETTINGS = ("speech", "sisec", "stems", "bach10")
 
+# Training and validation speech is never replaced, so it cannot overlap with the reported speech.
+_REPLACED_SIGNALS = {"speech": {"female", "male", "mixed"}, "stems": {"trio"}, "bach10": {"chorale"}}
+
 
 @dataclass(frozen=True)
 class Dataset:
@@ -53,11 +56,12 @@ def load_dataset(path: Path, folders: Mapping[str, Path]) -> Dataset:
             used[setting] = folders[setting]
             cards = _cards({**replacement, "folder": str(folders[setting])}, path)
     description = cards[0].description
-    if "speech" in folders and any(map(_speaks_by_default, cards)):
-        used["speech"] = folders["speech"]
-        own_speech = {"signals_folder": folders["speech"]}
-        cards = [card.model_copy(update=own_speech) if _speaks_by_default(card) else card for card in cards]
-        description += f" The speech comes from the folder {folders['speech'].name}, not from the default voices."
+    for setting in filter(folders.__contains__, _REPLACED_SIGNALS):
+        updates = [_replacement(card, setting, folders[setting]) for card in cards]
+        if any(updates):
+            used[setting] = folders[setting]
+            cards = [card.model_copy(update=update) for card, update in zip(cards, updates, strict=True)]
+            description += f" In this run, the signals come from the folder {folders[setting].name} instead."
     scenes: list[SceneSpec] = []
     try:
         for card in cards:
@@ -72,10 +76,10 @@ def load_dataset(path: Path, folders: Mapping[str, Path]) -> Dataset:
     return Dataset(path.stem, description.strip(), scenes, used)
 
 
-def _speaks_by_default(card: DatasetCard) -> bool:
-    """Training and validation speech is never replaced, so it cannot overlap with the reported speech."""
-    reported = {"female", "male", "mixed"}
-    return isinstance(card, MixedCard) and card.signals_folder is None and reported.issuperset(card.signals)
+def _replacement(card: DatasetCard, setting: str, folder: Path) -> dict[str, Path]:
+    if isinstance(card, MixedCard) and card.signals_folder is None and _REPLACED_SIGNALS[setting] >= set(card.signals):
+        return {"signals_folder": folder}
+    return {"folder": folder} if setting == "stems" and isinstance(card, StemsCard) and card.folder is None else {}
 
 
 def _cards(content: dict[str, Any], path: Path) -> list[DatasetCard]:

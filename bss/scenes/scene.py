@@ -13,6 +13,7 @@ import numpy as np
 
 from bss.acoustics.geometry import Geometry
 from bss.acoustics.geometry_file import geometry_content
+from bss.audio.score import Score
 from bss.base.arrays import Array
 from bss.base.errors import InputError
 from bss.base.files import atomic, digest
@@ -39,6 +40,7 @@ class Scene:
     geometry: Geometry | None = None
     stated_geometry: Geometry | None = None
     calibration: Array | None = None
+    score: Score | None = None
     measurements: Factors = field(default_factory=dict)
     name: str = ""
     seed: int = 0
@@ -124,7 +126,7 @@ def save_scenes(path: Path, scenes: Iterable[Scene]) -> None:
                         np.save(member, value)
                 else:
                     facts[name] = geometry_content(value) if isinstance(value, Geometry) else value
-            archive.writestr(f"{index}/scene.json", json.dumps(facts))
+            archive.writestr(f"{index}/scene.json", json.dumps(facts, default=np.ndarray.tolist))
 
 
 def load_scenes(path: Path) -> Iterator[Scene]:
@@ -135,6 +137,7 @@ def load_scenes(path: Path) -> Iterator[Scene]:
                 facts = json.loads(archive.read(f"{prefix}scene.json"))
                 for name in ("geometry", "stated_geometry"):
                     facts[name] = facts[name] and Geometry(**facts[name])
+                facts["score"] = facts["score"] and tuple(map(np.array, facts["score"]))
                 for member in (name for name in members if name.startswith(prefix) and name.endswith(".npy")):
                     facts[Path(member).stem] = np.load(archive.open(member))
                 yield Scene(**facts)

@@ -9,6 +9,7 @@ import numpy as np
 
 from bss.acoustics.field import measured_t60, wall_reflection
 from bss.acoustics.geometry import Geometry
+from bss.audio.score import Score
 from bss.base.arrays import Array
 from bss.base.errors import InputError
 from bss.base.limits import MAX_IMAGE_ORDER
@@ -21,6 +22,23 @@ Triple = tuple[float, ...]
 class DrySources(Protocol):
     def signals(self, fs: int, duration: float) -> Array:
         """(sources, samples)."""
+
+    def score(self, duration: float) -> Score | None: ...
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """Some of another's sources."""
+
+    whole: DrySources
+    indices: list[int]
+
+    def signals(self, fs: int, duration: float) -> Array:
+        return self.whole.signals(fs, duration)[self.indices]
+
+    def score(self, duration: float) -> Score | None:
+        score = self.whole.score(duration)
+        return score and tuple(score[index] for index in self.indices)
 
 
 def image_order(room: Array, t60: float, sound_speed: float) -> int:
@@ -40,11 +58,12 @@ def room_responses(geometry: Geometry, fs: int, order: int | None = None) -> Arr
     if order is None:
         order = image_order(geometry.room, geometry.t60, geometry.sound_speed)
     setting = (tuple(geometry.room), geometry.t60, geometry.sound_speed, fs, order)
-    microphones = tuple(map(tuple, geometry.microphones))
+    directivity = [] if geometry.patterns is None or geometry.aims is None else [geometry.patterns, geometry.aims]
+    microphones = tuple(map(tuple, np.column_stack([geometry.microphones, *directivity])))
     return stacked([_response(tuple(source), microphones, *setting) for source in geometry.sources])
 
 
-@lru_cache(maxsize=16)  # Neighbouring scenes of a grid often differ only in their signals.
+@lru_cache(maxsize=32)  # Neighbouring scenes of a grid often differ only in their signals.
 def _response(
     source: Triple, microphones: tuple[Triple, ...], size: Triple, t60: float, sound_speed: float, fs: int, order: int
 ) -> Array:
@@ -55,7 +74,11 @@ def _response(
     room = pyroomacoustics.ShoeBox(size, fs=fs, materials=pyroomacoustics.Material(absorption), max_order=order)
     room.set_sound_speed(sound_speed)
     room.add_source(source)
-    room.add_microphone_array(np.array(microphones).T)
+    for x, y, z, *directivity in microphones:
+        shapes, pattern = pyroomacoustics.directivities, None
+        if directivity and directivity[0] < 1:
+            pattern = shapes.CardioidFamily(shapes.DirectionVector(90 - directivity[1], 90), directivity[0])
+        room.add_microphone([x, y, z], directivity=pattern)
     room.compute_rir()
     return np.asarray(stacked([channel[0] for channel in room.rir]).T / np.sqrt(4 * np.pi))
 
@@ -78,7 +101,10 @@ def convolved(dry: Array, responses: Array) -> Array:
 
 @dataclass(frozen=True)
 class RoomScene:
-    """`before` is the geometry before a source moved; `stated` is what methods are told."""
+    """`before` is the geometry before a source moved; `stated` is what methods are told.
+
+    `path` lists geometries that the first source passes through, evenly in time. `sensor_noise` is an SNR and a seed.
+    """
 
     fs: int
     duration: float
@@ -87,6 +113,8 @@ class RoomScene:
     stated: Geometry | None = None
     before: Geometry | None = None
     background: Background | None = None
+    path: tuple[Geometry, ...] = ()
+    sensor_noise: tuple[float, int] | None = None
 
     def build(self) -> Scene:
         dry = self.dry.signals(self.fs, self.duration)
@@ -96,14 +124,25 @@ class RoomScene:
         if self.before is not None:
             responses = room_responses(self.before, self.fs)
             calibration = convolved(dry, responses)
+        if self.path:  # Cross-fades between fixed positions.
+            progress = np.linspace(0, len(self.path) - 1, dry.shape[1])
+            fades = np.maximum(1 - np.abs(progress - np.arange(len(self.path))[:, None]), 0)
+            images[0] = convolved(dry[0] * fades, stacked([room_responses(one, self.fs)[0] for one in self.path])).sum(
+                0
+            )
         geometry = self.geometry
         if self.background is not None:  # One more source, with neither a position nor a response.
             images = np.concatenate([images, self.background.image(geometry, images.sum(0), self.fs)[None]])
             geometry = geometry.changed(sources=None)
+        mixture = images.sum(0)
+        if self.sensor_noise is not None:
+            noise = np.random.default_rng(self.sensor_noise[1]).standard_normal(mixture.shape)
+            mixture = mixture + noise * mixture.std(0) * 10 ** (-self.sensor_noise[0] / 20)
         return Scene(
             fs=self.fs,
             images=images,
-            mixture=images.sum(0),
+            mixture=mixture,
+            score=self.dry.score(self.duration),
             mic_spacing=float(geometry.spacings().max()) or None,
             responses=None if self.background else responses,
             geometry=geometry,

@@ -65,8 +65,13 @@ class Speech:
     def signals(self, fs: int, duration: float) -> Array:
         return np.stack([excerpt.signal(fs, duration) for excerpt in self.excerpts])
 
+    def score(self, duration: float) -> None:
+        return None
 
-def speech(name: SpeechSet, count: int, duration: float, folder: Path | None, rng: np.random.Generator, shuffled: bool = False) -> Speech:
+
+def speech(
+    name: SpeechSet, count: int, duration: float, folder: Path | None, rng: np.random.Generator, shuffled: bool = False
+) -> Speech:
     """`count` talkers of a set. When the speakers run out, they return with a later excerpt.
 
     Training and validation speech, and any that is `shuffled`, comes from random speakers and places.

@@ -44,6 +44,16 @@ def overlap_add(frames: Array, hop: int) -> Array:
     return total.reshape(*frames.shape[:-2], -1)
 
 
+def transfer_functions(responses: Array, frequencies: Array, fs: int) -> Array:
+    """The Fourier transform of whole (J, taps, I) responses at any frequencies: (J, F, I)."""
+    sources, taps, channels = responses.shape
+    stride = 256  # Splitting the exponent in two keeps the table of phases small.
+    padded = np.pad(responses, ((0, 0), (0, -taps % stride), (0, 0))).reshape(sources, -1, stride, channels)
+    turn = -2j * np.pi * frequencies[:, None] / fs
+    within = np.exp(turn * np.arange(stride)) @ padded
+    return np.asarray(np.einsum("fb,jbfi->jfi", np.exp(turn * stride * np.arange(padded.shape[1])), within))
+
+
 @dataclass(frozen=True)
 class Stft:
     """`hop` divides `length` at least twice. With `quadratic`, covariances average over 3 x 3 bins.

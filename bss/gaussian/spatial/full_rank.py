@@ -3,23 +3,39 @@
 from dataclasses import dataclass
 
 from bss.base.arrays import Array
-from bss.gaussian.posterior import Posterior
+from bss.base.hermitian import loaded, solve_quadratic
+from bss.gaussian.posterior import Posterior, congruence
 
 
 @dataclass(frozen=True)
 class FullRank:
-    """R = mean_n Sigma / v, with Sigma the image's posterior second moment (thesis 5.22)."""
+    """R = mean_n Sigma / v, with Sigma the image's posterior second moment (thesis 5.22).
+
+    When K components of each source are the latent data instead (survey 1.79), the step is 1 / K of that: the `pace`.
+    """
 
     covariances: Array
+    pace: float = 1.0
 
     def posterior(self, observed: Array, variances: Array) -> Posterior:
         return Posterior(observed, variances, self.covariances)
 
     def updated(self, posterior: Posterior, variances: Array) -> "FullRank":
-        return FullRank(posterior.scatter(variances) * (1 / variances.shape[-1]))
+        step = posterior.scatter(variances) * (self.pace / variances.shape[-1])
+        return FullRank(step if self.pace == 1 else step + (1 - self.pace) * self.covariances, self.pace)
 
     def log_prior(self) -> float:
         return 0.0
+
+
+@dataclass(frozen=True)
+class RiccatiFullRank(FullRank):
+    """The MM update: R solves R (sum_n v S^-1) R = R_old (sum_n v S^-1 C S^-1) R_old (survey 1.101)."""
+
+    def updated(self, posterior: Posterior, variances: Array) -> "RiccatiFullRank":
+        sandwiches, inverses = posterior.at(variances).weighted_sums(variances)
+        target = congruence(self.covariances, sandwiches)
+        return RiccatiFullRank(solve_quadratic(loaded(inverses, 1e-11), 0.0, target))
 
 
 @dataclass(frozen=True)

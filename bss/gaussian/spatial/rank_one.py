@@ -1,6 +1,7 @@
 """The narrowband model x = H s + b (thesis Algorithm 5.1)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -27,13 +28,17 @@ class SourceMoments:
 
 @dataclass(frozen=True)
 class RankOne:
-    """vectors: (J, F, I). noise_powers: (F, I). Without the noise, EM could not move the vectors."""
+    """vectors: (J, F, I). noise_powers: (F, I). Without the noise, EM could not move the vectors.
+
+    With `isotropic`, all channels have the same noise power.
+    """
 
     vectors: Array
     noise_powers: Array
+    isotropic: bool = False
 
     @classmethod
-    def starting_from(cls, vectors: Array, observed: Array, noise_share: float = 0.01) -> "RankOne":
+    def starting_from(cls, vectors: Array, observed: Array, noise_share: float = 0.01) -> Self:
         """The noise starts at a share of each frequency's mean power."""
         channels = vectors.shape[-1]
         power = observed[:, :channels].mean((1, 2))
@@ -61,11 +66,17 @@ class RankOne:
         cross = noise @ np.einsum("jfab,jfb->faj", singles, vectors)
         return SourceMoments(sources, cross, frames * noise + noise @ plain @ noise, frames)
 
-    def updated(self, posterior: Posterior, variances: Array) -> "RankOne":
+    def updated(self, posterior: Posterior, variances: Array) -> Self:
         moments = self.moments(posterior)
+        step = self._step(moments)
+        noise = moments.noise_powers(step)
+        noise = np.broadcast_to(noise.mean(1, keepdims=True), noise.shape) if self.isotropic else noise
+        return replace(self, vectors=self.vectors + step.transpose(2, 0, 1), noise_powers=noise)
+
+    def _step(self, moments: SourceMoments) -> Array:
+        """The change of the mixing matrices, (F, I, J)."""
         steady = moments.sources * (1 + 1e-12 * np.eye(len(self.vectors))) + TINY * np.eye(len(self.vectors))
-        step = adjoint(np.linalg.solve(steady, adjoint(moments.cross)))
-        return RankOne(self.vectors + step.transpose(2, 0, 1), moments.noise_powers(step))
+        return adjoint(np.linalg.solve(steady, adjoint(moments.cross)))
 
     def log_prior(self) -> float:
         return 0.0

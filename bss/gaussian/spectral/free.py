@@ -13,6 +13,7 @@ class FreeVariances:
     """v = tr(R^-1 Sigma) / I, with Sigma the image's posterior second moment (thesis 5.21)."""
 
     variances: Array
+    shares_e_step = True
 
     @classmethod
     def flat(cls, sources: int, observed: Array) -> "FreeVariances":

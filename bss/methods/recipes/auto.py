@@ -7,16 +7,17 @@ from typing import Literal
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.base.hermitian import adjoint, loaded, outer
+from bss.base.hermitian import loaded, outer
 from bss.gaussian.model import fit
 from bss.gaussian.smoothing import SmoothedVariances, UnitTraceFullRank
 from bss.gaussian.spatial.full_rank import FixedCovariances, FullRank
 from bss.gaussian.spectral.free import FreeVariances
 from bss.initialization.activity import Activity
-from bss.initialization.cacgmm import MOST_DIMENSIONS, principal_axes, whitened_planes
+from bss.initialization.cacgmm import whitened_planes
 from bss.initialization.correlation_alignment import aligned_clustering
 from bss.initialization.directions import Directions, estimate_directions, with_reverberation
 from bss.initialization.masks import parameters_from_masks
+from bss.initialization.panning import estimate_panning
 from bss.methods.analysis import Analysis
 from bss.methods.conditioning import recipe
 from bss.methods.options import Iterations
@@ -31,8 +32,8 @@ _DRY_DB = 6.0
 _PANNED_WINDOW = 0.096
 _FRAMES_PER_WINDOW = 16  # A window is at most this fraction of the recording.
 
-# A stereo start that trusts the direct path more than it deserves separates better.
-_STEREO_CONFIDENCE_DB = 12.0
+# A start that trusts the direct path more than it deserves separates better.
+_CONFIDENCE_DB = 12.0
 
 
 @recipe("auto")
@@ -41,7 +42,7 @@ def auto(problem: Problem, *, iterations: Iterations = 20, without: Stage = "not
     directions = blind_directions(problem, problem.n_sources)
     if directions.spacings is None and directions.direct_to_reverberant >= _DRY_DB:
         _log.info("auto: panned sources, so their gains are held fixed; window %.3g s", _PANNED_WINDOW)
-        return _unpanned(problem, directions, iterations)
+        return _unpanned(problem, iterations)
     ratio = directions.direct_to_reverberant
     windows = (0.128, 0.16) if ratio >= _DRY_DB else (0.16, 0.192) if ratio > -3 else (0.16, 0.256)
     longest = len(problem.mixture) / problem.fs / _FRAMES_PER_WINDOW
@@ -50,11 +51,16 @@ def auto(problem: Problem, *, iterations: Iterations = 20, without: Stage = "not
     masks = blind_masks(problem, first, directions, without)
     if without == "em":
         return first.masked(masks)
-    return _refined(second, masks if second.transform == first.transform else second.shares(first.masked(masks)), iterations, without)
+    return _refined(
+        second,
+        masks if second.transform == first.transform else second.shares(first.masked(masks)),
+        iterations,
+        without,
+    )
 
 
 def blind_directions(problem: Problem, sources: int) -> Directions:
-    """With one direction to spare, which `Directions.first` drops."""
+    """The sources' directions, and one to spare."""
     directions = estimate_directions(problem.mixture, problem.fs, sources, problem.mic_spacing)
     stft = Analysis.of(problem, "stft", 0.128)
     directions = with_reverberation(directions, stft.coefficients, stft.frequencies, problem.mic_spacing is not None)
@@ -62,22 +68,29 @@ def blind_directions(problem: Problem, sources: int) -> Directions:
         _log.info("channel gains: %s", directions.gains[:sources].round(2).tolist())
     else:
         _log.info("delays against channel 1, in ms: %s", (1000 * directions.delays[:sources, 1:]).round(3).tolist())
-        _log.info("width of the array: %.2g m%s", directions.spacings.max(), "" if problem.mic_spacing else " (estimated)")
+        _log.info(
+            "width of the array: %.2g m%s", directions.spacings.max(), "" if problem.mic_spacing else " (estimated)"
+        )
     _log.info("direct-to-reverberant ratio: about %g dB", directions.direct_to_reverberant)
     return directions
 
 
 def blind_masks(problem: Problem, stft: Analysis, directions: Directions, without: Stage = "nothing") -> Array:
-    """(J, F, N). The spare class catches a source that the delays missed, or else reverberation; it is then merged."""
+    """(J, F, N). The spare class catches a source that the delays missed, or else reverberation; it is then merged.
+
+    Clustering uses the widest pair of microphones: with more, small mismatches between them lead it astray.
+    """
     classes = problem.n_sources + (without not in ("spare-class", "activity"))
-    planes = whitened_planes(stft.coefficients)
+    pair = directions.first(problem.n_sources).widest_pair()
+    coefficients = stft.coefficients if stft.coefficients.shape[1] == 2 else stft.coefficients[:, pair]
+    planes = whitened_planes(coefficients)
     if without == "delays":
         masks = aligned_clustering(planes, classes, 20, problem.rng)
     else:
-        masks = _masks_from_directions(stft, directions.first(classes))
+        masks = _masks_from_directions(coefficients, stft.frequencies, directions.first(classes).at(pair))
     if without == "activity":
         return masks
-    activity = Activity(stft.coefficients, stft.frequencies)
+    activity = Activity(coefficients, stft.frequencies)
     masks = activity.refined(planes, masks, rounds=2)
     return masks if classes == problem.n_sources else activity.refined(planes, activity.merged(masks), rounds=1)
 
@@ -86,25 +99,20 @@ def _equal_variances(power: Array, sources: int) -> Array:
     return np.repeat(power[None] / sources + 1e-12, sources, axis=0)
 
 
-def _masks_from_directions(stft: Analysis, directions: Directions) -> Array:
-    coefficients = stft.coefficients
-    confidence = _STEREO_CONFIDENCE_DB if coefficients.shape[1] == 2 else 0.0
-    trusted = replace(directions, direct_to_reverberant=directions.direct_to_reverberant + confidence)
-    covariances = trusted.covariances(stft.frequencies)
-    if coefficients.shape[1] > MOST_DIMENSIONS:
-        axes = principal_axes(coefficients)[1]
-        coefficients, covariances = axes @ coefficients, loaded(axes @ covariances @ adjoint(axes))
-    observed = local_average(outer_products(coefficients))
-    variances = FreeVariances(_equal_variances(observed[:, : coefficients.shape[1]].sum(1), len(covariances)))
+def _masks_from_directions(coefficients: Array, frequencies: Array, directions: Directions) -> Array:
+    trusted = replace(directions, direct_to_reverberant=directions.direct_to_reverberant + _CONFIDENCE_DB)
+    covariances, observed = trusted.covariances(frequencies), local_average(outer_products(coefficients))
+    variances = FreeVariances(_equal_variances(observed[:, :2].sum(1), len(covariances)))
     images = fit(observed, FullRank(covariances), variances, 8).posterior.images(coefficients).view(float)
     powers = np.einsum("jfin,jfin->jfn", images, images)
     powers = powers[..., ::2] + powers[..., 1::2] + TINY
     return np.asarray(powers / powers.sum(0))
 
 
-def _unpanned(problem: Problem, directions: Directions, iterations: int) -> Array:
+def _unpanned(problem: Problem, iterations: int) -> Array:
     stft = Analysis.overlapping(problem.mixture, problem.fs, _PANNED_WINDOW)
-    covariances = loaded(outer(directions.first(problem.n_sources).vectors(stft.frequencies)), 1e-5)
+    gains = estimate_panning(Analysis.of(problem, "stft", 0.064).coefficients, problem.n_sources)
+    covariances = loaded(outer(np.repeat(gains[:, None], len(stft.frequencies), axis=1)), 1e-5)
     variances = SmoothedVariances(_equal_variances(stft.power, problem.n_sources), 0.15, 0.15, rescale=False)
     return stft.separated(FixedCovariances(covariances, 1), variances, iterations)
 
@@ -116,7 +124,7 @@ def _refined(stft: Analysis, masks: Array, iterations: int, without: Stage) -> A
         # Reverberation carries each frame into the next, so the previous frame serves as two more microphones.
         previous = np.pad(coefficients[..., :-1], ((0, 0), (0, 0), (1, 0)))
         coefficients = np.concatenate([coefficients, previous], axis=1)
-    if channels > MOST_DIMENSIONS:  # Each iteration costs ten times as much, and the start is already better.
+    if channels > 4:  # Beyond the closed-form kernels, an iteration costs ten times as much.
         iterations = -(-iterations // 3)
     observed = outer_products(coefficients)
     covariances, variances = parameters_from_masks(observed, masks)

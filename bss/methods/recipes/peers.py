@@ -5,11 +5,10 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from bss.base.arrays import TINY, Array
-from bss.base.errors import NotApplicable
-from bss.base.hermitian import adjoint, loaded
+from bss.base.arrays import Array
 from bss.methods.analysis import Analysis
 from bss.methods.conditioning import recipe
+from bss.methods.demixing import determined, projected_back
 from bss.methods.options import Count, Iterations, Window
 from bss.methods.problem import Problem
 
@@ -33,22 +32,12 @@ def _global_seed(rng: np.random.Generator) -> Iterator[None]:
         np.random.set_state(state)  # noqa: NPY002
 
 
-def _determined_input(problem: Problem, stft: Analysis) -> Array:
-    """(frames, bins, sources): the channels, or their principal components if they outnumber the sources."""
-    x = stft.coefficients
-    if problem.n_sources > x.shape[1]:
-        raise NotApplicable("needs at least as many microphones as sources")
-    if problem.n_sources < x.shape[1]:
-        x = adjoint(np.linalg.eigh(x @ adjoint(x))[1][..., -problem.n_sources :]) @ x
-    return x.transpose(2, 0, 1).copy()
+def _frames_first(problem: Problem, stft: Analysis) -> Array:
+    return determined(stft.coefficients, problem.n_sources).transpose(2, 0, 1).copy()
 
 
 def _projected_back(stft: Analysis, outputs: Array) -> Array:
-    """Images on every channel from (frames, bins, sources) outputs, by the least-squares mixing matrix."""
-    sources = outputs.transpose(1, 2, 0)
-    sources = sources / (np.linalg.norm(sources, axis=-1, keepdims=True) + TINY)
-    mixing = adjoint(np.linalg.solve(loaded(sources @ adjoint(sources)), sources @ adjoint(stft.coefficients)))
-    return stft.signals(np.einsum("fij,fjn->jfin", mixing, sources))
+    return stft.signals(projected_back(stft.coefficients, outputs.transpose(1, 2, 0)))
 
 
 @recipe("pra-auxiva", packages=_PRA)
@@ -57,7 +46,7 @@ def pra_auxiva(problem: Problem, *, iterations: Iterations = 50, window: Window 
     from pyroomacoustics.bss import auxiva
 
     stft = _analysis(problem, window)
-    return _projected_back(stft, auxiva(_determined_input(problem, stft), n_iter=iterations, proj_back=False))
+    return _projected_back(stft, auxiva(_frames_first(problem, stft), n_iter=iterations, proj_back=False))
 
 
 @recipe("pra-ilrma", packages=_PRA)
@@ -67,7 +56,7 @@ def pra_ilrma(problem: Problem, *, iterations: Iterations = 50, components: Coun
 
     stft = _analysis(problem, window)
     with _global_seed(problem.rng):
-        outputs = ilrma(_determined_input(problem, stft), n_iter=iterations, n_components=components, proj_back=False)
+        outputs = ilrma(_frames_first(problem, stft), n_iter=iterations, n_components=components, proj_back=False)
     return _projected_back(stft, outputs)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, Literal
 
@@ -14,14 +13,10 @@ from bss.audio.files import AUDIO_SUFFIXES, header, numbered_files, read_alike, 
 from bss.base.arrays import Array
 from bss.base.cards import LocalPath, OneOrMore, Positive
 from bss.base.errors import InputError, warn
-from bss.base.files import files_in, visible
+from bss.base.files import files_in, matches, visible
 from bss.base.text import YAML_SUFFIXES
 from bss.scenes.card import ChannelCount, DatasetCard
 from bss.scenes.scene import Factors, Scene, SceneSpec
-
-
-def matches(name: str, patterns: Sequence[str]) -> bool:
-    return any(name == pattern or fnmatchcase(name.lower(), pattern.lower()) for pattern in patterns)
 
 
 def picked(signal: Array, channels: list[int] | None) -> Array:
@@ -122,4 +117,4 @@ class FolderCard(DatasetCard):
         if geometry.sources is not None and len(geometry.sources) != len(images):
             raise InputError(f"{path}: sources: list one for each of the {len(images)} source files")
         channel_count(images[0], self.channels)
-        return geometry.changed(microphones=picked(geometry.microphones.T, self.channels).T)
+        return geometry.with_channels([channel - 1 for channel in self.channels]) if self.channels else geometry

@@ -39,11 +39,13 @@ class PannedCard(MixedCard):
     draws: SceneCount = Field(1, description="Mixtures of other excerpts, in another order, for each combination.")
 
     def scenes(self) -> Iterator[SceneSpec]:
-        for name, point in grid({"n_sources": self.n_sources, "signals": self.signals, "draw": range(1, self.draws + 1)}):
+        for name, point in grid(
+            {"n_sources": self.n_sources, "signals": self.signals, "draw": range(1, self.draws + 1)}
+        ):
             count, rng = point["n_sources"], self.rng(name)
             angle = self.angle or 50 - 5 * count
             if not 0 < angle * max(count - 1, 1) <= 180:
                 raise InputError(f"angle: {count} sources must span between 0 and 180 degrees. Set another.")
             azimuths = rng.permutation((np.arange(count) - (count - 1) / 2) * angle).tolist()
-            dry = self.dry(point["signals"], count, rng, shuffled=point["draw"] > 1)
+            dry = self.dry(point["signals"], count, rng, point["draw"])
             yield self.spec(name, point, self.duration, PannedScene(self.fs, self.duration, dry, azimuths))

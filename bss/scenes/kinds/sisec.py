@@ -11,9 +11,9 @@ from pydantic import Field
 from bss.audio.files import AUDIO_SUFFIXES
 from bss.base.cards import LocalPath, OneOrMore, Positive
 from bss.base.errors import InputError, warn
-from bss.base.files import natural_key, visible
+from bss.base.files import matches, natural_key, visible
 from bss.scenes.card import DatasetCard
-from bss.scenes.kinds.folder import RecordedScene, matches
+from bss.scenes.kinds.folder import RecordedScene
 from bss.scenes.scene import Factors, SceneSpec
 
 _FILE = re.compile(r"(?P<scene>.+)_(?P<role>mix|sim|img|noi)(?:_?(?P<number>\d+))?", re.IGNORECASE)

@@ -2,46 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
-from bss.audio.files import AUDIO_SUFFIXES, header, read_excerpt, resample
-from bss.base.arrays import Array
+from bss.audio.files import header
 from bss.base.cards import LocalPath, NonNegative, OneOrMore
 from bss.base.errors import InputError
-from bss.base.files import files_in, visible
+from bss.base.files import matches
 from bss.scenes.card import DatasetCard, Duration, Rate, SceneCount, grid
-from bss.scenes.kinds.folder import matches
-from bss.scenes.scene import Scene, SceneSpec
-from bss.scenes.simulation import stacked
-
-_NOT_STEMS = ("mix", "mixture", "accompaniment", "*_mix", "*_mixture")
-
-
-def stem_files(folder: Path) -> list[Path]:
-    return [path for path in files_in(folder, AUDIO_SUFFIXES) if not matches(path.stem, _NOT_STEMS)]
-
-
-def songs_in(folder: Path) -> list[Path]:
-    """Every folder at or under this one that holds two stems or more."""
-    if len(stem_files(folder)) > 1:
-        return [folder]
-    return [song for path in visible(folder) if path.is_dir() for song in songs_in(path)]
-
-
-@dataclass(frozen=True)
-class StemFiles:
-    files: tuple[Path, ...]
-    start: float
-
-    def images(self, fs: int, duration: float) -> Array:
-        """(stems, samples, channels). Mono stems among stereo ones go to the centre."""
-        stems = [resample(*read_excerpt(path, self.start, duration), fs) for path in self.files]
-        channels = max(stem.shape[1] for stem in stems)
-        return stacked([np.broadcast_to(stem, (len(stem), channels)) for stem in stems])
+from bss.scenes.composer import compose
+from bss.scenes.music import Rendered, StemFiles, songs_in, stem_files
+from bss.scenes.scene import Scene, SceneSpec, seed_of
 
 
 @dataclass(frozen=True)
@@ -50,7 +23,7 @@ class SongScene:
 
     fs: int
     duration: float
-    stems: StemFiles
+    stems: StemFiles | Rendered
     pans: list[float]
     groups: list[list[int]]
 
@@ -67,7 +40,7 @@ class StemsCard(DatasetCard):
     """MUSDB18-HQ's layout, or any other with one folder for each song. A file called mixture is ignored."""
 
     kind: Literal["stems"] = "stems"
-    folder: LocalPath
+    folder: LocalPath | None = Field(None, description="Without one, bands of our own composer are rendered.")
     songs: SceneCount | None = Field(None, description="Take only the first so many.")
     fs: Rate | None = Field(None, description="By default, the stems' own rate.")
     start: NonNegative = Field(0, description="Seconds into each song; less where the song is too short.")
@@ -78,6 +51,12 @@ class StemsCard(DatasetCard):
     pan: OneOrMore[NonNegative] = Field([0], description="Each stem is panned at random by up to so many dB.")
 
     def scenes(self) -> Iterator[SceneSpec]:
+        if self.folder is None:
+            for number in range(1, (self.songs or 1) + 1):
+                piece = Rendered("band", seed_of(self.seed, number))
+                names = [part.name for part in compose("band", piece.seed, 0)]
+                yield from self._versions(f"rendered-{number}", piece, names, self.fs or 44_100)
+            return
         songs = songs_in(self.folder)[: self.songs]
         if not songs:
             raise InputError(f"folder: nothing at or under {self.folder} holds two audio files or more")
@@ -91,7 +70,7 @@ class StemsCard(DatasetCard):
             title = song.name if song == self.folder else "_".join(song.relative_to(self.folder).parts)
             yield from self._versions(title, stems, [path.stem for path in files], self.fs or headers[0].fs)
 
-    def _versions(self, title: str, stems: StemFiles, names: list[str], fs: int) -> Iterator[SceneSpec]:
+    def _versions(self, title: str, stems: StemFiles | Rendered, names: list[str], fs: int) -> Iterator[SceneSpec]:
         groups = [[index] for index in range(len(names))]
         if self.percussive:
             drums = [index for index, name in enumerate(names) if matches(name, self.percussive)]

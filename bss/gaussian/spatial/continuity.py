@@ -1,0 +1,154 @@
+"""Stereo covariances that change from frame to frame, under a Markov inverse-Wishart prior (thesis 6.2)."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import log, pi
+
+import numpy as np
+
+from bss.base.arrays import Array
+from bss.base.blocks import Block, hermitian, inverted, plus, quadratic_root, scaled, times, trace
+from bss.base.compute import formula, in_parallel, kernel
+from bss.gaussian.inversion import ABSOLUTE_FLOOR, RELATIVE_FLOOR
+from bss.gaussian.kernels import LEAST_GROWTH, LEAST_VARIANCE
+from bss.gaussian.posterior import Posterior
+
+
+@dataclass(frozen=True)
+class DriftingCovariances:
+    """planes: R(n, f) packed as (J, F, 4, N). Its prior has the mean R(n - 1, f) and `freedom` m > 2."""
+
+    planes: Array
+    freedom: float = 5.0
+    strength: float = 0.5
+
+    def posterior(self, observed: Array, variances: Array) -> "DriftingPosterior":
+        return DriftingPosterior(observed, variances, self.planes)
+
+    def updated(self, posterior: Posterior, variances: Array) -> "DriftingCovariances":
+        assert isinstance(posterior, DriftingPosterior)
+        planes = self.planes.copy()
+        arguments = (posterior.moments, variances, self.freedom, self.strength, planes)
+        in_parallel(_chain_pass, planes.shape[1], *arguments)
+        return replace(self, planes=planes)
+
+    def log_prior(self) -> float:
+        r, m = np.moveaxis(self.planes, 2, 0), self.freedom
+        determinants = r[0] * r[1] - r[2] ** 2 - r[3] ** 2
+        old, new = r[..., :-1], r[..., 1:]
+        traces = (old[0] * new[1] + old[1] * new[0] - 2 * (old[2] * new[2] + old[3] * new[3])) / determinants[..., 1:]
+        volumes = np.log(determinants)
+        return self.strength * float(np.sum(m * volumes[..., :-1] - (m + 2) * volumes[..., 1:] - (m - 2) * traces))
+
+
+class DriftingPosterior(Posterior):
+    def __init__(self, observed: Array, variances: Array, planes: Array) -> None:
+        if planes.shape != (len(variances), *observed.shape) or variances.shape[1:] != observed.shape[::2]:
+            raise ValueError(f"shapes disagree: {observed.shape}, {variances.shape}, {planes.shape}")
+        self.observed, self.variances, self._planes, self.rank = observed, np.ascontiguousarray(variances), planes, 2
+
+    def at(self, variances: Array) -> "DriftingPosterior":
+        return DriftingPosterior(self.observed, variances, self._planes)
+
+    @cached_property
+    def _statistics(self) -> tuple[Array, Array, Array, Array]:
+        shape = self.variances.shape
+        statistics = np.zeros(shape[1]), np.empty(shape), np.empty(shape), np.empty(self._planes.shape)
+        in_parallel(_moment_pass, shape[1], self.observed, self.variances, self._planes, *statistics)
+        return statistics
+
+    @property
+    def log_likelihood(self) -> float:
+        return float(self._statistics[0].sum())
+
+    def variance_gradient(self) -> tuple[Array, Array]:
+        return self._statistics[1], self._statistics[2]
+
+    @cached_property
+    def free_variances(self) -> Array:
+        growth = 1 + self.variances * np.subtract(*self.variance_gradient()) / 2
+        return np.asarray(np.maximum(self.variances, LEAST_VARIANCE) * np.maximum(growth, LEAST_GROWTH))
+
+    @property
+    def moments(self) -> Array:
+        """Each image's posterior second moment, packed like R."""
+        return self._statistics[3]
+
+    def images(self, coefficients: Array, band_of_row: Array | None = None) -> Array:
+        if coefficients.shape != (len(self.observed), 2, self.observed.shape[2]):
+            raise ValueError("time-varying covariances need a stereo STFT")
+        images = np.empty((len(self.variances), *coefficients.shape), complex)
+        in_parallel(_filter_pass, len(coefficients), self.observed, self.variances, self._planes, coefficients, images)
+        return images
+
+
+@formula
+def _entry(planes: Array, n: int) -> Block:
+    return hermitian(planes[0, n], planes[1, n], planes[2, n], planes[3, n])
+
+
+@formula
+def _put(planes: Array, n: int, x: Block) -> None:
+    loading = 1e-10 * abs(trace(x))
+    planes[0, n], planes[1, n] = abs(x[0].real) + loading, abs(x[3].real) + loading
+    planes[2, n], planes[3, n] = x[1].real, x[1].imag
+
+
+@formula
+def _precision(c: Array, v: Array, r: Array, f: int, n: int) -> tuple[Block, float, float]:
+    """S^-1, det S and the floor."""
+    floor = RELATIVE_FLOOR * (c[f, 0, n] + c[f, 1, n]) + ABSOLUTE_FLOOR
+    total = hermitian(floor, floor, 0.0, 0.0)
+    for j in range(len(v)):
+        total = plus(total, scaled(_entry(r[j, f], n), v[j, f, n]))
+    inverse, determinant = inverted(total)
+    return inverse, determinant, floor
+
+
+@kernel
+def _moment_pass(
+    first: int, last: int, c: Array, v: Array, r: Array, likelihood: Array, pull: Array, push: Array, moments: Array
+) -> None:
+    for f in range(first, last):
+        for n in range(c.shape[2]):
+            inverse, determinant, _ = _precision(c, v, r, f, n)
+            whitened = times(inverse, _entry(c[f], n))
+            likelihood[f] -= trace(whitened) + log(pi * pi * determinant)
+            sandwich = times(whitened, inverse)
+            gradient = plus(sandwich, scaled(inverse, -1.0))
+            for j in range(len(v)):
+                own = _entry(r[j, f], n)
+                pull[j, f, n], push[j, f, n] = trace(times(own, sandwich)), trace(times(own, inverse))
+                prior = scaled(own, v[j, f, n])
+                _put(moments[j, f], n, plus(prior, times(prior, times(gradient, prior))))
+
+
+@kernel
+def _chain_pass(first: int, last: int, moments: Array, v: Array, m: float, gamma: float, r: Array) -> None:
+    """(6.17) for even frames, then odd ones. The ends of the chain have one neighbour."""
+    frames = r.shape[3]
+    for f in range(first, last):
+        for j in range(len(r)):
+            own = r[j, f]
+            for parity in range(2):
+                for n in range(parity, frames, 2):
+                    target, b = scaled(_entry(moments[j, f], n), 1 / max(v[j, f, n], LEAST_VARIANCE)), 1.0
+                    if n > 0:
+                        target, b = plus(target, scaled(_entry(own, n - 1), gamma * (m - 2))), b + gamma * (m + 2)
+                    if n < frames - 1 and gamma > 0:
+                        following = scaled(inverted(_entry(own, n + 1))[0], gamma * (m - 2))
+                        _put(own, n, quadratic_root(following, b - gamma * m, target))
+                    else:
+                        _put(own, n, scaled(target, 1 / b))
+
+
+@kernel
+def _filter_pass(first: int, last: int, c: Array, v: Array, r: Array, x: Array, images: Array) -> None:
+    for f in range(first, last):
+        for n in range(c.shape[2]):
+            inverse, _, floor = _precision(c, v, r, f, n)
+            share = hermitian(floor / len(v), floor / len(v), 0.0, 0.0)
+            for j in range(len(v)):
+                gain = times(plus(scaled(_entry(r[j, f], n), v[j, f, n]), share), inverse)
+                images[j, f, 0, n] = gain[0] * x[f, 0, n] + gain[1] * x[f, 1, n]
+                images[j, f, 1, n] = gain[2] * x[f, 0, n] + gain[3] * x[f, 1, n]

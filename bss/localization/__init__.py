@@ -1,0 +1,1 @@
+"""Where the sources are, from the delays between microphones."""

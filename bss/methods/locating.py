@@ -1,0 +1,77 @@
+"""`bss.locate`."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bss.audio.checks import checked_mixture, checked_rate, whole_number
+from bss.audio.score import read_score
+from bss.base.arrays import Array
+from bss.base.errors import InputError, NotApplicable, warn
+from bss.base.limits import MAX_SOURCES
+from bss.methods.problem import Problem, visible_geometry
+from bss.methods.registry import Method, find_method
+from bss.methods.separation import GeometryLike, checked_geometry
+
+ScorePath = str | os.PathLike[str]
+
+
+def locate(
+    mixture: ArrayLike,
+    fs: int,
+    geometry: GeometryLike,
+    n_sources: int,
+    *,
+    method: str | None = None,
+    score: ScorePath | None = None,
+    **options: Any,
+) -> Array:
+    """The (sources, 3) positions of the sources in a (samples, channels) mixture, in metres.
+
+    The search covers the geometry's room, or else a few metres around the microphones. `score` is a MIDI file in step
+    with the audio, with a track for each source; the positions then follow its order. Whatever the array cannot
+    determine is named in an `InputWarning`.
+    """
+    chosen = chosen_localizer(method, score)
+    options = chosen.options(options)
+    problem = localization_problem(mixture, fs, geometry, n_sources)
+    if score is not None:
+        notes = read_score(Path(score))
+        if len(notes) != problem.n_sources:
+            raise InputError(f"{score} has {len(notes)} parts, but {problem.n_sources} sources were asked for")
+        problem = replace(problem, score=notes if chosen.track == "informed" else None)
+    try:
+        return chosen.run(problem, options)
+    except NotApplicable as error:
+        raise NotApplicable(f"localiser {chosen.name!r} {error}") from None
+
+
+def chosen_localizer(name: str | None, score: ScorePath | None) -> Method:
+    chosen = find_method(name or ("srp-phat" if score is None else "srp-phat-score"))
+    if chosen.task != "localization":
+        raise InputError(f"{chosen.name!r} separates and does not find positions. Use it with separate.")
+    return chosen
+
+
+def localization_problem(mixture: ArrayLike, fs: int, geometry: GeometryLike, n_sources: int) -> Problem:
+    """Without dead channels."""
+    fs = checked_rate(fs)
+    samples = checked_mixture(mixture, fs)
+    array = checked_geometry(geometry, samples.shape[1])
+    alive = [int(channel) for channel in np.flatnonzero(np.ptp(samples, axis=0))]
+    if len(alive) < samples.shape[1]:
+        warn(f"spatial information is missing: only {len(alive)} of the {samples.shape[1]} channels carry sound")
+        samples, array = samples[:, alive], array.with_channels(alive)
+    if len(alive) > 1 and (samples == samples[:, :1]).all():
+        raise NotApplicable("the channels are identical, so they hold no spatial information")
+    return Problem(
+        mixture=samples,
+        fs=fs,
+        n_sources=whole_number(n_sources, "the number of sources", 1, MAX_SOURCES),
+        mic_spacing=float(array.spacings().max()) or None,
+        geometry=visible_geometry(array, "blind", "localization"),
+    )

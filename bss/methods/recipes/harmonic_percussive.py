@@ -1,0 +1,132 @@
+"""Harmonic and percussive parts, in that order (thesis 8.5), and the spatial continuity prior for moving sources."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+import numpy as np
+
+from bss.base.arrays import TINY, Array
+from bss.base.errors import NotApplicable
+from bss.base.hermitian import pack
+from bss.gaussian.model import SpatialModel
+from bss.gaussian.spatial.continuity import DriftingCovariances
+from bss.gaussian.spatial.full_rank import FixedCovariances, FullRank
+from bss.gaussian.spectral.continuity import ContinuousVariances
+from bss.gaussian.spectral.free import FreeVariances
+from bss.initialization.masks import parameters_from_masks
+from bss.methods.analysis import Analysis
+from bss.methods.conditioning import recipe
+from bss.methods.options import Bounds, Count, Iterations, Weight, Window
+from bss.methods.problem import Problem
+from bss.methods.recipes.clustering import starting_images
+
+Shape = Annotated[float, Bounds(1.01, 1e4)]
+Freedom = Annotated[float, Bounds(2.01, 1e4)]
+
+
+def _channel_by_channel(problem: Problem, window: float, separate: Callable[[Analysis], Array]) -> Array:
+    stft = Analysis.of(problem, "stft", window)
+    return np.concatenate([separate(stft.alike(channel[:, None])) for channel in problem.mixture.T], axis=2)
+
+
+def _continuous(stft: Analysis, alpha: float, gamma: float) -> ContinuousVariances:
+    return ContinuousVariances(np.stack([stft.power / 2 + 1e-12] * 2), ("time", "frequency"), alpha, gamma)
+
+
+@recipe("hpss-multichannel", mono=True, sources=2)
+def hpss_multichannel(
+    problem: Problem,
+    *,
+    iterations: Iterations = 5,
+    alpha: Shape = 10.0,
+    spectral_gamma: Weight = 1.0,
+    m: Freedom = 5.0,
+    spatial_gamma: Weight = 0.5,
+    window: Window = 0.093,
+) -> Array:
+    """Harmonic and percussive parts by MAP with spatial and spectral continuity priors (thesis 8.5)."""
+    analysis, channels = Analysis.of(problem, "quadratic", window), problem.mixture.shape[1]
+    spatial: SpatialModel
+    if channels == 2:
+        shapes = analysis.observed / (analysis.power[:, None] + TINY) + 1e-2 * np.array([1, 1, 0, 0])[:, None]
+        spatial = DriftingCovariances(np.stack([shapes] * 2), m, spatial_gamma)
+    else:  # Time-varying covariances are implemented for stereo.
+        spatial = FullRank(parameters_from_masks(analysis.observed, np.ones((2, *analysis.power.shape)))[0])
+    return analysis.separated(spatial, _continuous(analysis, alpha, spectral_gamma), iterations)
+
+
+@recipe("hpss-single-channel", mono=True, sources=2)
+def hpss_single_channel(
+    problem: Problem, *, iterations: Iterations = 5, alpha: Shape = 10.0, gamma: Weight = 1.0, window: Window = 0.093
+) -> Array:
+    """Harmonic and percussive parts of each channel, with the spectral continuity priors alone."""
+
+    def separate(stft: Analysis) -> Array:
+        return stft.separated(
+            FixedCovariances(np.ones((2, len(stft.power), 1, 1))), _continuous(stft, alpha, gamma), iterations
+        )
+
+    return _channel_by_channel(problem, window, separate)
+
+
+def diffusion_step(roots: Array, power: Array, sigma: float) -> None:
+    """Lowers I(power | H + P) + the squared steps of sqrt(H) along time and sqrt(P) along frequency / (2 sigma^2).
+
+    `roots` holds sqrt(H) and sqrt(P), (2, F, N), and is updated in place.
+    """
+    shares = roots**2 * (power / ((roots**2).sum(0) + TINY))
+    for chain, share in ((roots[0], shares[0]), (roots[1].T, shares[1].T)):
+        neighbours = np.r_[1, np.full(chain.shape[1] - 2, 2), 1]
+        for parity in (slice(0, None, 2), slice(1, None, 2)):
+            padded = np.pad(chain, ((0, 0), (1, 1)))
+            a, b = 2 + neighbours[parity] / sigma**2, (padded[:, :-2][:, parity] + padded[:, 2:][:, parity]) / sigma**2
+            chain[:, parity] = (b + np.sqrt(b * b + 8 * a * share[:, parity])) / (2 * a)
+
+
+@recipe("hpss-diffusion", mono=True, sources=2)
+def hpss_diffusion(
+    problem: Problem,
+    *,
+    iterations: Iterations = 30,
+    sigma: Annotated[float, Bounds(1e-3, 1e3)] = 0.3,
+    window: Window = 0.093,
+) -> Array:
+    """Harmonic and percussive parts by the I-divergence with Gaussian continuity, the thesis's baseline."""
+
+    def separate(stft: Analysis) -> Array:
+        roots = np.stack([np.sqrt(stft.power / 2)] * 2)
+        for _ in range(iterations):
+            diffusion_step(roots, stft.power, sigma)
+        return stft.masked((roots**2 + TINY) / (roots**2 + TINY).sum(0))
+
+    return _channel_by_channel(problem, window, separate)
+
+
+@recipe("hpss-median", mono=True, sources=2)
+def hpss_median(problem: Problem, *, length: Count = 17, window: Window = 0.093) -> Array:
+    """Harmonic and percussive parts by median filtering along time and along frequency."""
+    from scipy.ndimage import median_filter
+
+    def along_rows(values: Array) -> Array:  # As one long line, which SciPy filters far faster.
+        padded = np.pad(values, ((0, 0), (length, length)), "symmetric")
+        return np.asarray(median_filter(padded.ravel(), length).reshape(padded.shape)[:, length:-length])
+
+    def separate(stft: Analysis) -> Array:
+        medians = np.stack([along_rows(stft.power), along_rows(stft.power.T).T]) + TINY
+        return stft.masked(medians / medians.sum(0))
+
+    return _channel_by_channel(problem, window, separate)
+
+
+@recipe("fullrank-moving")
+def fullrank_moving(
+    problem: Problem, *, iterations: Iterations = 10, m: Freedom = 5.0, gamma: Weight = 0.5, window: Window = 0.128
+) -> Array:
+    """Full-rank covariances that drift in time under the spatial continuity prior (thesis 6.2), for stereo."""
+    if problem.mixture.shape[1] != 2:
+        raise NotApplicable("needs exactly two channels")
+    analysis = Analysis.of(problem, "quadratic", window)
+    masks = analysis.shares(starting_images(problem, "delays"))
+    covariances, variances = parameters_from_masks(analysis.observed, masks)
+    planes = np.repeat(pack(covariances)[..., None], variances.shape[2], axis=-1)
+    return analysis.separated(DriftingCovariances(planes, m, gamma), FreeVariances(variances), iterations)

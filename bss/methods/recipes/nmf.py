@@ -1,0 +1,154 @@
+"""Multichannel NMF: the survey's algorithms, the thesis's (7.1), and the rank-1 ones with an anechoic prior."""
+
+from typing import Literal
+
+import numpy as np
+
+from bss.base.arrays import TINY, Array
+from bss.base.hermitian import loaded, unit_trace
+from bss.gaussian.model import SpatialModel, SpectralModel
+from bss.gaussian.spatial.anechoic_prior import AnechoicChain
+from bss.gaussian.spatial.diagonalisable import Diagonalisable
+from bss.gaussian.spatial.full_rank import FullRank, RiccatiFullRank
+from bss.gaussian.spatial.rank_one import RankOne
+from bss.gaussian.spectral.factorised import Nmf, Ntf, Rule, kullback_leibler
+from bss.initialization.masks import parameters_from_masks
+from bss.initialization.sparse import binary_mask
+from bss.methods.analysis import Analysis
+from bss.methods.conditioning import recipe
+from bss.methods.options import Count, Iterations, Window
+from bss.methods.problem import Problem
+from bss.methods.recipes.clustering import MaskStart, starting_images
+from bss.methods.recipes.thesis import clustered_start
+
+Start = Literal["random", MaskStart]
+Model = tuple[SpatialModel, SpectralModel]
+
+
+def nmf_of(powers: Array, components: int, rng: np.random.Generator, rule: Rule = "mm", iterations: int = 20) -> Nmf:
+    """Fitted to (J, F, N) powers. A little of each goes to all sources, because a zero could never grow again."""
+    powers = powers + 1e-3 * powers.sum(0) + 1e-12
+    start = Nmf.random(powers.mean(2), powers.shape[2], components, rng, rule)
+    return start.fitted_to(powers, iterations, kullback_leibler)
+
+
+def random_nmf(problem: Problem, stft: Analysis, components: int, rule: Rule = "mm") -> Nmf:
+    levels = np.tile(stft.power.mean(1) / problem.n_sources, (problem.n_sources, 1))
+    return Nmf.random(levels, stft.power.shape[1], components, problem.rng, rule)
+
+
+def _start(problem: Problem, stft: Analysis, start: Start, components: int, rule: Rule) -> tuple[Array, Nmf]:
+    """Spatial covariances of unit trace, and an NMF."""
+    if start == "random":
+        channels = problem.mixture.shape[1]
+        covariances = np.tile(np.eye(channels, dtype=complex) / channels, (problem.n_sources, len(stft.power), 1, 1))
+        return covariances, random_nmf(problem, stft, components, rule)
+    covariances, variances = parameters_from_masks(stft.observed, stft.shares(starting_images(problem, start)))
+    return covariances, nmf_of(variances, components, problem.rng, rule)
+
+
+def full_rank_model(problem: Problem, stft: Analysis, rule: Rule, start: Start, components: int, shared: bool) -> Model:
+    covariances, nmf = _start(problem, stft, start, components, rule)
+    latent = components * (problem.n_sources if shared else 1)
+    spatial = RiccatiFullRank(covariances) if rule == "mm" else FullRank(covariances, pace=1 / latent)
+    return spatial, Ntf.pooling(nmf) if shared else nmf
+
+
+def diagonalisable_model(problem: Problem, stft: Analysis, start: Start, components: int) -> Model:
+    covariances, nmf = _start(problem, stft, start, components, "mm")
+    sources, bins, channels, _ = covariances.shape
+    if start == "random":  # Each channel favours some of the sources, in turn.
+        turns = np.arange(max(sources, channels))
+        gains, demixing = np.full((sources, channels), 1e-2), np.tile(np.eye(channels), (bins, 1, 1))
+        gains[turns % sources, turns % channels] = 1
+    else:  # The generalised eigenvectors of the first source against the rest, which sort alike at all frequencies.
+        whitening = np.linalg.inv(np.linalg.cholesky(loaded(covariances[1:].sum(0), 1e-6)))
+        axes = np.linalg.eigh(whitening @ covariances[0] @ whitening.conj().swapaxes(1, 2))[1]
+        demixing = axes.conj().swapaxes(1, 2) @ whitening
+        diagonals = np.einsum("fma,jfab,fmb->jfm", demixing, covariances, demixing.conj()).real
+        demixing, gains = demixing / np.sqrt(diagonals.sum(0))[:, :, None], (diagonals / diagonals.sum(0)).mean(1)
+    return Diagonalisable.starting_from(demixing, gains, True, stft.observed), nmf
+
+
+@recipe("mnmf-em")
+def mnmf_em(
+    problem: Problem,
+    *,
+    iterations: Iterations = 50,
+    components: Count = 10,
+    shared: bool = False,
+    start: Start = "delays",
+    window: Window = 0.128,
+) -> Array:
+    """Full-rank multichannel NMF, or NTF if the components are shared, by EM (survey 1.4.1)."""
+    stft = Analysis.of(problem, "stft", window)
+    return stft.separated(*full_rank_model(problem, stft, "em", start, components, shared), iterations)
+
+
+@recipe("mnmf-mm")
+def mnmf_mm(
+    problem: Problem,
+    *,
+    iterations: Iterations = 50,
+    components: Count = 10,
+    shared: bool = False,
+    start: Start = "delays",
+    window: Window = 0.128,
+) -> Array:
+    """Full-rank multichannel NMF, or NTF if the components are shared, by MM (survey 1.4.2)."""
+    stft = Analysis.of(problem, "stft", window)
+    return stft.separated(*full_rank_model(problem, stft, "mm", start, components, shared), iterations)
+
+
+@recipe("fastmnmf")
+def fastmnmf(
+    problem: Problem,
+    *,
+    iterations: Iterations = 100,
+    components: Count = 8,
+    start: Start = "delays",
+    window: Window = 0.128,
+) -> Array:
+    """Multichannel NMF with jointly diagonalisable spatial covariances, in the form of FastMNMF2."""
+    stft = Analysis.of(problem, "stft", window)
+    return stft.separated(*diagonalisable_model(problem, stft, start, components), iterations)
+
+
+@recipe("fullrank-nmf")
+def fullrank_nmf(
+    problem: Problem, *, iterations: Iterations = 30, components: Count = 10, window: Window = 0.064
+) -> Array:
+    """`fullrank` with NMF variances (thesis 7.1)."""
+    analysis = Analysis.of(problem, "quadratic", window)
+    vectors, covariances = clustered_start(problem, analysis)
+    nmf = nmf_of(_masked_powers(analysis, vectors), components, problem.rng, "free")
+    return analysis.separated(FullRank(loaded(unit_trace(covariances), 1e-6)), nmf, iterations)
+
+
+def _masked_powers(stft: Analysis, vectors: Array) -> Array:
+    return np.asarray((np.abs(binary_mask(stft.coefficients, vectors)) ** 2).sum(2))
+
+
+def _rank_one(problem: Problem, kind: type[RankOne], iterations: int, components: int, window: float) -> Array:
+    stft = Analysis.of(problem, "stft", window)
+    vectors = clustered_start(problem, stft)[0] + 1e-12
+    vectors /= np.linalg.norm(vectors, axis=-1, keepdims=True) + TINY
+    nmf = nmf_of(_masked_powers(stft, vectors), components, problem.rng, "em", iterations=100)
+    spatial = kind.starting_from(vectors, stft.observed)
+    return stft.separated(
+        spatial if spatial.isotropic else RankOne(vectors, spatial.noise_powers, True), nmf, iterations
+    )
+
+
+@recipe("rank1-nmf")
+def rank1_nmf(problem: Problem, *, iterations: Iterations = 50, components: Count = 4, window: Window = 0.128) -> Array:
+    """Rank-1 multichannel NMF by maximum likelihood, from hierarchical clustering and binary masks."""
+    return _rank_one(problem, RankOne, iterations, components, window)
+
+
+@recipe("rank1-nmf-anechoic")
+def rank1_nmf_anechoic(
+    problem: Problem, *, iterations: Iterations = 50, components: Count = 4, window: Window = 0.128
+) -> Array:
+    """Rank-1 multichannel NMF by MAP, with an anechoic Markov prior on the mixing filters."""
+    return _rank_one(problem, AnechoicChain, iterations, components, window)

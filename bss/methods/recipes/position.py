@@ -1,0 +1,138 @@
+"""Separation by direction or position: DUET, Lizarraga's chapter 4, and our chain of locating and separating."""
+
+import logging
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from bss.acoustics.field import diffuse_covariance, direct_paths
+from bss.base.arrays import TINY, Array
+from bss.base.errors import NotApplicable
+from bss.base.hermitian import loaded, outer, trace, unit_trace
+from bss.gaussian.spatial.full_rank import FixedCovariances
+from bss.gaussian.spatial.location_prior import LocationPrior
+from bss.gaussian.spatial.rank_one import RankOne
+from bss.gaussian.spectral.factorised import Nmf, Ntf, kullback_leibler
+from bss.initialization.duet import duet_vectors, level_angles, mixture_of_angles
+from bss.initialization.sparse import binary_mask
+from bss.methods.analysis import Analysis, source_geometry
+from bss.methods.conditioning import recipe
+from bss.methods.options import Count, Iterations, Weight, Window
+from bss.methods.problem import Problem
+from bss.methods.recipes.localizers import srp_phat
+from bss.methods.recipes.nmf import random_nmf
+
+_OPEN_IMAGE = 0.75  # The paper's least ratio of side to mid.
+_REVERBERANT_SHARES = (0.003, 0.03, 0.1, 0.3, 1.0, 3.0)
+
+
+@recipe("duet")
+def duet(problem: Problem, *, window: Window = 0.064) -> Array:
+    """Binary masks from the peaks of a histogram of attenuation and delay between the first two channels."""
+    stft = Analysis.of(problem, "stft", window)
+    pair = stft.coefficients[:, :2]
+    vectors = duet_vectors(pair, stft.frequencies, problem.n_sources, problem.mic_spacing)
+    return stft.masked(binary_mask(pair, vectors).any(2))
+
+
+def _direct_gains(problem: Problem) -> Array:
+    """(J, I)."""
+    return np.asarray(np.abs(direct_paths(source_geometry(problem), np.zeros(1))[:, 0]))
+
+
+def _angle_masks(problem: Problem, window: float, gains: Array | None) -> Array:
+    """Each source takes its mask from the open pair in which its Gaussian stands clearest of the others."""
+    stft, x, sources = Analysis.of(problem, "stft", window), problem.mixture, problem.n_sources
+    openness = {
+        pair: np.linalg.norm(x[:, pair[0]] - x[:, pair[1]]) / (np.linalg.norm(x[:, pair[0]] + x[:, pair[1]]) + TINY)
+        for pair in combinations(range(x.shape[1]), 2)
+    }
+    masks, clearest = np.zeros((sources, *stft.power.shape), bool), np.full(sources, -1.0)
+    for pair in [pair for pair, ratio in openness.items() if ratio >= min(_OPEN_IMAGE, max(openness.values()))]:
+        angles = level_angles(np.abs(stft.coefficients[:, pair].swapaxes(0, 1)))
+        start = problem.rng.uniform(0, np.pi, sources) if gains is None else level_angles(gains[:, pair].T)
+        means, deviations = mixture_of_angles(angles, np.sqrt(stft.power), start)
+        gaps = np.abs(means[:, None] - means) / (deviations[:, None] + deviations) + 1e9 * np.eye(sources)
+        distances = np.abs(angles - means[:, None, None]) / deviations[:, None, None]
+        own = (distances <= 1) & (distances == distances.min(0))
+        # Blind components have no identity from one pair to the next, so they all come from the best pair.
+        merit = gaps.min(1) if gains is not None else np.full(sources, gaps.min())
+        masks[merit > clearest], clearest = own[merit > clearest], np.maximum(merit, clearest)
+    return stft.masked(masks)
+
+
+@recipe("duet-gmm")
+def duet_gmm(problem: Problem, *, window: Window = 0.093) -> Array:
+    """Binary masks from a Gaussian mixture over level differences, started at random (Lizarraga 4.1)."""
+    return _angle_masks(problem, window, None)
+
+
+@recipe("duet-gmm-informed", "informed")
+def duet_gmm_informed(problem: Problem, *, window: Window = 0.093) -> Array:
+    """`duet-gmm`, started from the level differences that the positions predict."""
+    return _angle_masks(problem, window, _direct_gains(problem))
+
+
+@recipe("nmf-informed", "informed")
+def nmf_informed(
+    problem: Problem, *, iterations: Iterations = 100, components: Count = 4, window: Window = 0.046
+) -> Array:
+    """Rank-1 multichannel NMF whose mixing is held at the direct paths (Lizarraga 4.2)."""
+    stft = Analysis.of(problem, "stft", window)
+    covariances = loaded(unit_trace(outer(direct_paths(source_geometry(problem), stft.frequencies))), 1e-2)
+    return stft.separated(FixedCovariances(covariances), random_nmf(problem, stft, components), iterations)
+
+
+@recipe("nmf-random")
+def nmf_random(
+    problem: Problem, *, iterations: Iterations = 100, components: Count = 4, window: Window = 0.046
+) -> Array:
+    """Rank-1 multichannel NMF whose mixing is estimated from random gains (Lizarraga 4.2)."""
+    stft = Analysis.of(problem, "stft", window)
+    gains = problem.rng.uniform(0.1, 1, (problem.n_sources, 1, problem.mixture.shape[1]))
+    vectors = np.repeat(gains / np.linalg.norm(gains, axis=-1, keepdims=True), len(stft.power), axis=1) + 0j
+    return stft.separated(
+        RankOne.starting_from(vectors, stft.observed), random_nmf(problem, stft, components), iterations
+    )
+
+
+class _CuedNtf(Ntf):
+    """Here a channel takes the place of a source, and its shares are fixed by the positions."""
+
+    free_factors = ("bases", "activations")
+
+
+@recipe("ntf-spatial-cues", "informed")
+def ntf_spatial_cues(
+    problem: Problem, *, iterations: Iterations = 50, components: Count = 8, window: Window = 0.093
+) -> Array:
+    """NTF of the channels' magnitudes, in which each source's components have the gains that its position predicts."""
+    stft, gains = Analysis.of(problem, "stft", window), _direct_gains(problem)
+    magnitudes = np.abs(stft.coefficients).swapaxes(0, 1) + 1e-12
+    start = Ntf.pooling(
+        Nmf.random(np.tile(magnitudes.mean((0, 2)), (len(gains), 1)), magnitudes.shape[2], components, problem.rng)
+    )
+    cues = np.repeat(gains.T / gains.sum(1), components, axis=1) + 1e-6
+    model = _CuedNtf(start.bases, start.activations, cues).fitted_to(magnitudes, iterations, kullback_leibler)
+    owners = np.repeat(np.eye(len(gains)), components, axis=1)
+    masks = np.stack([replace(model, shares=cues * own).variances for own in owners]) / model.variances
+    return stft.signals(masks.swapaxes(1, 2) * stft.coefficients)
+
+
+@recipe("locate-map")
+def locate_map(problem: Problem, *, gamma: Weight = 10.0, iterations: Iterations = 20, window: Window = 0.128) -> Array:
+    """Locates the sources with `srp-phat`, then separates by MAP with a location prior. Needs only the microphones."""
+    if problem.geometry is None:
+        raise NotApplicable("needs a geometry that lists the microphones")
+    positions = srp_phat(problem)
+    logging.getLogger("bss").info("positions: %s", positions.round(2).tolist())
+    geometry = problem.geometry.changed(sources=positions + 2e-3)  # Never exactly on a microphone.
+    analysis = Analysis.of(problem, "quadratic", window)
+    direct = outer(direct_paths(geometry, analysis.frequencies))
+    diffuse = unit_trace(diffuse_covariance(geometry, analysis.frequencies)) * trace(direct).mean()
+    # Neither the room nor its T60 is known, so the reverberation's power is the likeliest of a few.
+    means = (loaded(direct + share * diffuse, 1e-3) for share in _REVERBERANT_SHARES)
+    mean = max(means, key=analysis.likelihood_of)
+    prior = LocationPrior(mean, mean, "inverse-wishart", mean.shape[-1] + 2, gamma)
+    return analysis.separated(prior, analysis.equal_shares(mean), iterations)
