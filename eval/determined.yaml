@@ -2,7 +2,7 @@ version: 1
 title: As many talkers as microphones (Duong, Table 8.3)
 description: The published rows are on SiSEC's recordings. To run on those, set sisec to their folder.
 datasets: [determined-speech]
-methods: [auto, fullrank, rank1, binary-mask, pra-auxiva, pra-ilrma, mixture]
+methods: [auto, fullrank, rank1, binary-mask, auxiva, ilrma, subband-ilrma, pra-auxiva, pra-ilrma, mixture]
 tables:
   - name: metrics
     title: Mean scores in dB.

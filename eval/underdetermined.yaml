@@ -2,7 +2,7 @@ version: 1
 title: More talkers than microphones (Duong, Table 8.2)
 description: The published rows are on SiSEC's recordings. To run on those, set sisec to their folder.
 datasets: [underdetermined-speech]
-methods: [auto, fullrank, rank1, binary-mask, l1, mixture]
+methods: [auto, fullrank, fullrank-nmf, rank1, binary-mask, l1, mixture]
 tables:
   - name: sdr
     title: Mean SDR in dB.
@@ -73,3 +73,8 @@ claims:
     where: {t60: 0.25, n_sources: 4}
     of: fullrank
     comparable: false
+  - claim: NMF variances improve the full-rank method (dB SDR)
+    source: "Table 8.2"
+    published: 0.4
+    of: fullrank-nmf
+    minus: fullrank

@@ -9,9 +9,17 @@ from pathlib import Path
 import numpy as np
 
 from bss.base.hermitian import adjoint, outer, pack, unpack
+from bss.gaussian.spectral.free import FreeVariances
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared" / "data"
+
+
+class Known(FreeVariances):
+    """Variances that stay as given."""
+
+    def updated(self, posterior):
+        return self
 
 
 def complex_normal(rng, *shape):

@@ -9,6 +9,7 @@ import hashlib
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -29,17 +30,38 @@ def _file_hash(path: str) -> str:
 def _compiled(function: Function, **options: object) -> Function:
     # Numba's cache notices edits to a kernel's own file only. So the cached files are also named after the options
     # and after every compiled function that the file imports.
-    compiled = (value.py_func for value in function.__globals__.values() if hasattr(value, "py_func"))
+    visible = (value.py_func for value in function.__globals__.values() if hasattr(value, "py_func"))
     imported = {
-        (f.__qualname__, _file_hash(f.__code__.co_filename)) for f in compiled if f.__module__ != function.__module__
+        (f.__qualname__, _file_hash(f.__code__.co_filename)) for f in visible if f.__module__ != function.__module__
     }
     function.__qualname__ += (
         f"_{hashlib.sha256(repr([_file_hash(__file__), sorted(imported)]).encode()).hexdigest()[:8]}"
     )
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # Neither the installation nor the home folder is writable.
         return cast(Function, numba.njit(**options)(function))
+    _forgive_damage(compiled._cache)
+    return cast(Function, compiled)
+
+
+def _forgive_damage(store: Any) -> None:
+    """A damaged cache file, or a disk too full for a new one, should cost a compilation and not raise."""
+    load, save = store.load_overload, store.save_overload
+
+    def forgiving_load(*arguments: object) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:
+            with suppress(OSError):
+                store.flush()
+            return None
+
+    def forgiving_save(*arguments: object) -> None:
+        with suppress(OSError):
+            save(*arguments)
+
+    store.load_overload, store.save_overload = forgiving_load, forgiving_save
 
 
 def kernel(function: Function) -> Function:

@@ -85,9 +85,8 @@ def solve_quadratic(a: Array, b: float, c: Array) -> Array:
     """The positive definite R with R A R + b R = C, for positive definite A and C."""
     if a.shape[-1] == 2:
         solution = np.empty(c.shape, complex)
-        _solve_stereo(
-            *(np.ascontiguousarray(one, complex).reshape(-1, 4) for one in (a, c)), b, solution.reshape(-1, 4)
-        )
+        first, second = (np.ascontiguousarray(one, complex).reshape(-1, 4) for one in (a, c))
+        _solve_stereo(first, second, float(b), solution.reshape(-1, 4))
         return solution
     root = power(a, 0.5)
     values, vectors = np.linalg.eigh(root @ c @ root)

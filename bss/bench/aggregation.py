@@ -31,7 +31,7 @@ from bss.scenes.scene import load_scenes
 LEADERBOARD = "leaderboard"
 
 _PACKAGES = ("numpy", "scipy", "numba", "pyroomacoustics", "soundfile", "soxr", "pandas", "snakemake", "mir_eval")
-_MOST_SHOWCASES = 4
+_MOST_SHOWCASES = 2
 
 
 def aggregate(workspace: Workspace, experiment: Experiment) -> None:

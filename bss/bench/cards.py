@@ -33,7 +33,7 @@ class MethodEntry(Card):
     sweep: dict[str, OneOrMore[Any]] = Field({}, description="One variant for each combination of these values.")
     options_from: Name | None = Field(None, description="An analysis whose table gives options for each T60.")
     datasets: OneOrMore[Name] | None = Field(None, description="Run on these datasets only.")
-    where: Filter = Field({}, description="Run on these of their scenes only.")
+    on_added: bool = Field(False, description="With `datasets`: also on those that `include_added` brings.")
 
     @model_validator(mode="after")
     def _bounded(self) -> Self:

@@ -163,11 +163,11 @@ class Plan:
                 raise unknown("dataset", name, (entry.dataset for entry in datasets))
             for dataset in datasets:
                 experiment.descriptions[dataset.dataset] = self.workspace.dataset(dataset.dataset).description
-                whole = self.batches_of(dataset.dataset, dataset.where)
+                batches = self.batches_of(dataset.dataset, dataset.where)
                 for entry, variant in variants:
-                    if dataset.dataset in (entry.datasets or [dataset.dataset]):
-                        where = {**dataset.where, **entry.where}
-                        batches = self.batches_of(dataset.dataset, where) if entry.where else whole
+                    if dataset.dataset in (entry.datasets or [dataset.dataset]) or (
+                        dataset not in card.datasets and entry.on_added
+                    ):
                         experiment.runs += self._runs(batches, variant, protocol)
             _refuse_repeats(
                 "methods", (f"{r.variant.label} on {r.batch.dataset}" for r in experiment.runs if r.showcase)

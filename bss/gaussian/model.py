@@ -19,7 +19,7 @@ class SpatialModel(Protocol):
 class SpectralModel(Protocol):
     @property
     def variances(self) -> Array:
-        """(J, F, N)."""
+        """(J, F, N), unless the spatial model asks for them as factors."""
 
     @property
     def shares_e_step(self) -> bool:

@@ -37,7 +37,7 @@ class Activity:
 
     def priors(self, posteriors: Array) -> Array:
         """(J, bands, N)."""
-        return np.asarray(self._mixing @ self._band_sums(posteriors)) + 1e-6
+        return np.asarray(self._mixing @ self._band_sums(posteriors) + 1e-6)
 
     def refined(self, planes: Array, posteriors: Array, rounds: int) -> Array:
         """Posteriors after EM under these priors.

@@ -157,7 +157,7 @@ def _joint_covering(evidence: list[Array], sources: int) -> tuple[Array, float]:
     if len(evidence) == 1:
         chosen, support = _covering(evidence[0], sources)
         return np.array(chosen)[:, None], support
-    clearest = np.argsort(-sum(one.max(0) for one in evidence))[:_CANDIDATES]  # type: ignore[call-overload]
+    clearest = np.argsort(-sum(one.max(0) for one in evidence))[:_CANDIDATES]
     candidates = np.stack([one[:, clearest].argmax(0) for one in evidence], axis=1)
     joint = np.sum([one[column] for one, column in zip(evidence, candidates.T, strict=True)], axis=0)
     chosen, support = _covering(joint, sources)

@@ -9,6 +9,7 @@ from bss.gaussian.spatial.location_prior import LocationPrior, learn_freedom
 from bss.gaussian.spatial.rank_one import RankOne
 from bss.gaussian.spectral.free import FreeVariances
 from tests.helpers import (
+    Known,
     assert_never_worsens,
     complex_normal,
     matrices_of,
@@ -27,11 +28,6 @@ MODELS = {
     "weak wishart": lambda r, h, c: LocationPrior(r, r[::-1], "wishart", 3.5, 0.5),
     "inverse-wishart": lambda r, h, c: LocationPrior(r, r[::-1], "inverse-wishart", 5.0, 100.0),
 }
-
-
-class Known(FreeVariances):
-    def updated(self, posterior):
-        return self
 
 
 @pytest.mark.parametrize("channels", [2, 3])

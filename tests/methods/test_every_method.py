@@ -22,6 +22,7 @@ def shortened(scene, samples=12001):
     return dataclasses.replace(scene, images=scene.images[:, -samples:], mixture=scene.mixture[-samples:])
 
 
+@pytest.mark.filterwarnings("ignore::bss.InputWarning")
 @pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
 def test_the_contract(method, scenes):
     options, applied = brief(method), 0
@@ -34,7 +35,9 @@ def test_the_contract(method, scenes):
         applied += 1
         np.testing.assert_array_equal(problem.mixture, scene.mixture)
         np.testing.assert_array_equal(method.run(problem_for(scene, method, options), options), images)
-        assert 0.1 < np.linalg.norm(images.sum(0)) / np.linalg.norm(scene.mixture) < 1.5
+        assert (
+            method.task == "localization" or 0.1 < np.linalg.norm(images.sum(0)) / np.linalg.norm(scene.mixture) < 1.5
+        )
     assert applied and method.description
 
 

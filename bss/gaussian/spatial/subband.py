@@ -8,7 +8,7 @@ import numpy as np
 from bss.base.arrays import Array
 from bss.base.hermitian import adjoint, loaded
 from bss.gaussian.posterior import Posterior
-from bss.gaussian.spatial.diagonalisable import Diagonalisable
+from bss.gaussian.spatial.diagonalisable import Diagonalisable, factors_of
 from bss.transforms.covariance import outer_products
 
 
@@ -39,8 +39,7 @@ class SubbandDemixing:
 
     @cached_property
     def _narrowband(self) -> tuple[Array, Diagonalisable]:
-        observed = outer_products(self.dereverberated)
-        return observed, Diagonalisable.starting_from(self.demixing, np.eye(self.mixture.shape[1]), False, observed)
+        return outer_products(self.dereverberated), Diagonalisable(self.demixing, np.eye(self.mixture.shape[1]))
 
     def posterior(self, observed: Array, variances: Array) -> Posterior:
         """Of the dereverberated mixture, whose covariances take the place of `observed`."""
@@ -51,7 +50,7 @@ class SubbandDemixing:
         demixing = self._narrowband[1].updated(posterior, variances).demixing
         # Each output's row of Q G is a weighted linear prediction of its row of Q x.
         targets, conjugates, rows = demixing @ self.mixture, np.ascontiguousarray(adjoint(self.past)), []
-        for j, variance in enumerate(variances):
+        for j, variance in enumerate(np.matmul(*factors_of(variances, len(demixing)))):
             weighted = conjugates / (variance[..., None] + 1e-12)
             rows.append(
                 adjoint(np.linalg.solve(loaded(self.past @ weighted, 1e-10), adjoint(targets[:, j, None] @ weighted)))

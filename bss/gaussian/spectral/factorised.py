@@ -9,11 +9,10 @@ from typing import Literal, Self
 import numpy as np
 
 from bss.base.arrays import TINY, Array
+from bss.gaussian.diagonal_kernels import LEAST_FACTOR
 from bss.gaussian.posterior import Posterior
 
 Rule = Literal["mm", "em", "free"]
-
-LEAST_FACTOR = 1e-20
 
 
 @dataclass(frozen=True)
@@ -128,7 +127,11 @@ class Ntf(Factorised):
     bases: Array
     activations: Array
     shares: Array
-    free_factors = ("bases", "activations", "shares")
+    fixed_shares: bool = False
+
+    @property
+    def free_factors(self) -> tuple[str, ...]:
+        return ("bases", "activations") if self.fixed_shares else ("bases", "activations", "shares")
 
     @classmethod
     def pooling(cls, nmf: Nmf, leak: float = 0.1) -> "Ntf":

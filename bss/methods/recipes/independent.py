@@ -5,11 +5,11 @@ from typing import Annotated, Literal
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.gaussian.model import SpectralModel, fit
+from bss.gaussian.model import SpatialModel, SpectralModel, fit
 from bss.gaussian.spatial.diagonalisable import Diagonalisable
 from bss.gaussian.spatial.subband import SubbandDemixing, delayed
 from bss.gaussian.spectral.factorised import Nmf
-from bss.gaussian.spectral.flat import FlatSpectra
+from bss.gaussian.spectral.low_rank import FlatSpectra, LowRank
 from bss.methods.analysis import Analysis
 from bss.methods.conditioning import recipe
 from bss.methods.demixing import determined, projected_back
@@ -18,14 +18,24 @@ from bss.methods.problem import Problem
 from bss.transforms.covariance import outer_products
 
 
-def demixed(coefficients: Array, spectral: SpectralModel, iterations: int) -> Array:
-    """(F, J, N) outputs, from the identity as the first demixing matrix."""
-    bins, sources, _ = coefficients.shape
+def demixed(coefficients: Array, *stages: tuple[SpectralModel, int]) -> Array:
+    """(F, J, N) outputs after so many iterations of each spectral model, from the identity."""
     observed = outer_products(coefficients)
-    start = Diagonalisable.starting_from(np.tile(np.eye(sources), (bins, 1, 1)), np.eye(sources), False, observed)
-    spatial = fit(observed, start, spectral, iterations, traced=False).spatial
+    spatial: SpatialModel = Diagonalisable.identity(*coefficients.shape[:2])
+    for spectral, iterations in stages:
+        spatial = fit(observed, spatial, spectral, iterations, traced=False).spatial
     assert isinstance(spatial, Diagonalisable)
     return np.asarray(spatial.demixing @ coefficients)
+
+
+def flat_spectra(coefficients: Array, laplace: bool = True) -> FlatSpectra:
+    bins, sources, frames = coefficients.shape
+    return FlatSpectra(np.ones((sources, 1, frames)), bins, laplace)
+
+
+def _low_rank(coefficients: Array, components: int, rng: np.random.Generator) -> LowRank:
+    bins, sources, frames = coefficients.shape
+    return LowRank.of(Nmf.random(np.ones((sources, bins)), frames, components, rng))
 
 
 @recipe("auxiva")
@@ -39,8 +49,9 @@ def auxiva(
     """Independent vector analysis with auxiliary functions."""
     stft = Analysis.overlapping(problem.mixture, problem.fs, window)
     x = determined(stft.coefficients, problem.n_sources)
-    spectral = FlatSpectra(np.ones((x.shape[1], 1, x.shape[2])), len(x), model == "laplace")
-    return stft.signals(projected_back(stft.coefficients, demixed(x, spectral, iterations)))
+    return stft.signals(
+        projected_back(stft.coefficients, demixed(x, (flat_spectra(x, model == "laplace"), iterations)))
+    )
 
 
 @recipe("ilrma")
@@ -48,8 +59,11 @@ def ilrma(problem: Problem, *, iterations: Iterations = 50, components: Count = 
     """Independent low-rank matrix analysis: demixing with NMF variances."""
     stft = Analysis.overlapping(problem.mixture, problem.fs, window)
     x = determined(stft.coefficients, problem.n_sources)
-    spectral = Nmf.random(np.ones((x.shape[1], len(x))), x.shape[2], components, problem.rng)
-    return stft.signals(projected_back(stft.coefficients, demixed(x, spectral, iterations)))
+    warm_up = iterations // 5  # With flat spectra, which cannot swap the sources between bands.
+    outputs = demixed(
+        x, (flat_spectra(x, False), warm_up), (_low_rank(x, components, problem.rng), iterations - warm_up)
+    )
+    return stft.signals(projected_back(stft.coefficients, outputs))
 
 
 @recipe("subband-ilrma")
@@ -65,7 +79,7 @@ def subband_ilrma(
     """ILRMA jointly with dereverberation by linear prediction. With `dereverberate`, the images come back dry."""
     stft = Analysis.of(problem, "stft", window)
     x = determined(stft.coefficients, problem.n_sources)
-    spectral = Nmf.random(np.ones((x.shape[1], len(x))), x.shape[2], components, problem.rng)
+    spectral = _low_rank(x, components, problem.rng)
     spatial = fit(
         stft.observed, SubbandDemixing.starting_from(x, range(1, taps + 1)), spectral, iterations, traced=False
     ).spatial

@@ -12,6 +12,7 @@ from bss.gaussian.spatial.diagonalisable import Diagonalisable
 from bss.gaussian.spatial.full_rank import FullRank, RiccatiFullRank
 from bss.gaussian.spatial.rank_one import RankOne
 from bss.gaussian.spectral.factorised import Nmf, Ntf, Rule, kullback_leibler
+from bss.gaussian.spectral.low_rank import LowRank
 from bss.initialization.masks import parameters_from_masks
 from bss.initialization.sparse import binary_mask
 from bss.methods.analysis import Analysis
@@ -67,7 +68,7 @@ def diagonalisable_model(problem: Problem, stft: Analysis, start: Start, compone
         demixing = axes.conj().swapaxes(1, 2) @ whitening
         diagonals = np.einsum("fma,jfab,fmb->jfm", demixing, covariances, demixing.conj()).real
         demixing, gains = demixing / np.sqrt(diagonals.sum(0))[:, :, None], (diagonals / diagonals.sum(0)).mean(1)
-    return Diagonalisable.starting_from(demixing, gains, True, stft.observed), nmf
+    return Diagonalisable(demixing, gains, free_gains=True), LowRank.of(nmf)
 
 
 @recipe("mnmf-em")

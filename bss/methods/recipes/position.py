@@ -33,7 +33,7 @@ def duet(problem: Problem, *, window: Window = 0.064) -> Array:
     stft = Analysis.of(problem, "stft", window)
     pair = stft.coefficients[:, :2]
     vectors = duet_vectors(pair, stft.frequencies, problem.n_sources, problem.mic_spacing)
-    return stft.masked(binary_mask(pair, vectors).any(2))
+    return stft.masked(np.asarray(binary_mask(pair, vectors).any(2)))
 
 
 def _direct_gains(problem: Problem) -> Array:
@@ -97,12 +97,6 @@ def nmf_random(
     )
 
 
-class _CuedNtf(Ntf):
-    """Here a channel takes the place of a source, and its shares are fixed by the positions."""
-
-    free_factors = ("bases", "activations")
-
-
 @recipe("ntf-spatial-cues", "informed")
 def ntf_spatial_cues(
     problem: Problem, *, iterations: Iterations = 50, components: Count = 8, window: Window = 0.093
@@ -114,7 +108,10 @@ def ntf_spatial_cues(
         Nmf.random(np.tile(magnitudes.mean((0, 2)), (len(gains), 1)), magnitudes.shape[2], components, problem.rng)
     )
     cues = np.repeat(gains.T / gains.sum(1), components, axis=1) + 1e-6
-    model = _CuedNtf(start.bases, start.activations, cues).fitted_to(magnitudes, iterations, kullback_leibler)
+    # Here a channel takes the place of a source.
+    model = Ntf(start.bases, start.activations, cues, fixed_shares=True).fitted_to(
+        magnitudes, iterations, kullback_leibler
+    )
     owners = np.repeat(np.eye(len(gains)), components, axis=1)
     masks = np.stack([replace(model, shares=cues * own).variances for own in owners]) / model.variances
     return stft.signals(masks.swapaxes(1, 2) * stft.coefficients)

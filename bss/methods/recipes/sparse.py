@@ -1,9 +1,9 @@
 """The sparse mixing model of the survey (1.15), estimated by EM or by variational Bayes."""
 
-import numpy as np
-
-from bss.base.arrays import TINY, Array
+from bss.base.arrays import Array
+from bss.base.hermitian import adjoint, loaded, power
 from bss.gaussian.sparse import Activations, fit_sparse, sparse_images
+from bss.initialization.cacgmm import normalised_planes
 from bss.methods.analysis import Analysis
 from bss.methods.conditioning import recipe
 from bss.methods.options import Iterations, Window
@@ -13,11 +13,12 @@ from bss.methods.recipes.clustering import MaskStart, starting_images
 
 def _sparse(problem: Problem, concentration: float | None, iterations: int, start: MaskStart, window: float) -> Array:
     stft = Analysis.of(problem, "stft", window)
-    # Reverberation grows with the source, so the noise is taken to scale with each bin's own amplitude.
-    observed = stft.observed / np.sqrt(stft.power[:, None] + TINY)
+    # The noise is mostly reverberation: it has the mixture's own spatial covariance, and it grows with each bin.
+    noise = loaded(stft.coefficients @ adjoint(stft.coefficients), 1e-9)
+    whitened = power(noise, -0.5) @ stft.coefficients
     first = Activations(stft.shares(starting_images(problem, start)), concentration)
-    vectors, activations = fit_sparse(observed, first, iterations)
-    return stft.signals(sparse_images(stft.coefficients, vectors, activations.posteriors))
+    vectors, activations = fit_sparse(normalised_planes(whitened), first, iterations)
+    return stft.signals(power(noise, 0.5) @ sparse_images(whitened, vectors, activations.posteriors))
 
 
 @recipe("sparse-em")

@@ -29,7 +29,7 @@ def around(centre: Array, azimuths: Array, distances: Array | float) -> Array:
 
 
 # For each microphone of an arrangement that faces +y: its offset along x and y, its pattern and its aim.
-_ARRANGEMENTS = {
+_ARRANGEMENTS: dict[str, list[tuple[float, float, float, float]]] = {
     "xy": [(0, 0, 0.5, -45), (0, 0, 0.5, 45)],
     "ortf": [(-0.085, 0, 0.5, -55), (0.085, 0, 0.5, 55)],
     "nos": [(-0.15, 0, 0.5, -45), (0.15, 0, 0.5, 45)],
@@ -159,7 +159,8 @@ class RoomsCard(MixedCard):
         sources, microphones = first.sources, first.microphones
 
         def displaced(points: Array, metres: float) -> Array:
-            return np.clip(points + around(np.zeros(3), rng.uniform(0, 360, len(points)), metres), 0, self.room)
+            offsets = around(np.zeros(3), rng.uniform(0, 360, len(points)), metres)
+            return np.asarray(np.clip(points + offsets, 0, self.room))
 
         moved = stated = background = None
         if "movement" in point:
