@@ -4,6 +4,9 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
+
+pytest.register_assert_rewrite("tests.helpers")
+
 from hypothesis import settings
 
 from bss.base.files import shipped

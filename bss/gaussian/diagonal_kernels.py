@@ -1,8 +1,8 @@
 """The passes of the jointly diagonalisable model.
 
 Arguments: `c` (F, I * I, N) in packed planes, `q` (F, I, I), `g` (J, I), and the variances as factors, `w` (J, F, K)
-and `h` (J, K, N). Variances and demixed powers are formed for a few frequencies at a time and never stored: these passes
-would otherwise wait for memory. Sums over frequency go through CHUNKS fixed parts, whatever the number of threads.
+and `h` (J, K, N). Variances and demixed powers are formed for a few frequencies at a time and never stored, or the
+passes would wait for memory. Sums over frequency go through CHUNKS fixed parts, whatever the thread count.
 """
 
 import numpy as np
@@ -57,8 +57,8 @@ def _reciprocal(v: Array, row: int, g: Array, m: int, out: Array) -> None:
 
 
 @step
-def _row_powers(planes: Array, row: Array, packed: Array, out: Array) -> None:
-    """out = q C q^H for the row vector q."""
+def _pack_row(row: Array, packed: Array) -> None:
+    """q^H q for the row vector q."""
     plane = len(row)
     for a in range(len(row)):
         packed[a] = row[a].real ** 2 + row[a].imag ** 2
@@ -66,9 +66,25 @@ def _row_powers(planes: Array, row: Array, packed: Array, out: Array) -> None:
             entry = row[a].conjugate() * row[b]
             packed[plane], packed[plane + 1] = entry.real, entry.imag
             plane += 2
+
+
+@step
+def _row_powers(planes: Array, row: Array, packed: Array, out: Array) -> None:
+    """out = q C q^H."""
+    _pack_row(row, packed)
     contract(packed, planes, 0, out)
     for n in each(len(out)):
         out[n] = abs(out[n])
+
+
+@step
+def _quadratic_form(matrix: Array, row: Array, packed: Array) -> float:
+    """q V q^H for a packed V."""
+    _pack_row(row, packed)
+    total = 0.0
+    for plane in range(len(packed)):
+        total += packed[plane] * matrix[plane] * (1 if plane < len(row) else 2)
+    return total
 
 
 @kernel
@@ -184,26 +200,30 @@ def _column_of_inverse(matrix: Array, column: int, work: Array, out: Array) -> N
 def projection_pass(first: int, last: int, c: Array, demixing: Array, g: Array, w: Array, h: Array) -> None:
     """Survey (1.108) and (1.109), row by row and in place."""
     size, frames = demixing.shape[1], h.shape[2]
-    v, line, packed, unused = np.empty((len(h), ROWS, frames)), np.empty(frames), np.empty(size**2), np.empty(size**2)
-    matrix, mixing = np.empty((size, size), np.complex128), np.empty(size, np.complex128)
+    v, line = np.empty((len(h), ROWS, frames)), np.empty(frames)
+    weighted, packed, unused = np.empty(size**2), np.empty(size**2), np.empty(size**2)
+    matrix, mixing, row = np.empty((size, size), np.complex128), np.empty(size, np.complex128), demixing[0, 0].copy()
     for f in range(first * ROWS, min(last * ROWS, len(c))):
         if f % ROWS == 0:
             _variances(w, h, f, min(f + ROWS, len(c)), v)
         for m in range(size):
             _reciprocal(v, f % ROWS, g, m, line)
             _column_of_inverse(demixing[f], m, matrix, mixing)
-            packed[:] = 0.0
-            accumulate(line, c[f], 0, packed)
-            loading = _LOADING * packed[:size].sum() + 1e-20
-            for a in range(size):
-                packed[a] += loading
+            weighted[:] = 0.0
+            accumulate(line, c[f], 0, weighted)
+            loading = _LOADING * weighted[:size].sum() + 1e-20
+            for plane in range(size**2):
+                packed[plane] = weighted[plane] + loading * (plane < size)
             invert_packed(packed, unused, matrix)
             norm = 0.0
             for a in range(size):
                 entry = 0j
                 for b in range(size):
                     entry += matrix[a, b] * mixing[b]
-                demixing[f, m, a] = entry.conjugate()
+                row[a] = entry.conjugate()
                 norm += (mixing[a].conjugate() * entry).real
-            for a in range(size):
-                demixing[f, m, a] *= np.sqrt(frames / abs(norm))
+            # When one frame outweighs all others the loading can spoil the step, which is then not taken.
+            cost = _quadratic_form(weighted, row, packed) / abs(norm) - np.log(frames * abs(norm))
+            if cost <= _quadratic_form(weighted, demixing[f, m], packed) / frames + 1e-12:
+                for a in range(size):
+                    demixing[f, m, a] = row[a] * np.sqrt(frames / abs(norm))

@@ -48,5 +48,6 @@ def _sorted_start(unit: Array, frequencies: Array) -> tuple[Array, Array]:
     features = np.concatenate([delays * frequencies.mean() * np.pi, np.abs(unit)], axis=-1)
     centred = (features - features.mean(0)).reshape(-1, features.shape[-1])
     axis = np.linalg.eigh(centred.T @ centred)[1][:, -1]
+    axis *= np.sign(axis[np.abs(axis).argmax()])  # Otherwise rounding would decide the order of the outputs.
     orders = np.argsort(features @ axis, axis=0).T
     return np.median(reordered(delays, orders), axis=1), np.median(reordered(np.abs(unit), orders), axis=1)

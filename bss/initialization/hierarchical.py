@@ -9,6 +9,7 @@ from bss.base.primitives import each
 
 # Linkage is quadratic in the frames. Past this many, each frequency keeps the loudest of every few neighbours.
 MAX_FRAMES = 400
+_FRAMES_PER_CLUSTER = 8  # A short clip gets fewer clusters, or they would all be single frames.
 
 
 def cluster_frames(coefficients: Array, sources: int, clusters: int = 30) -> tuple[Array, Array]:
@@ -16,7 +17,10 @@ def cluster_frames(coefficients: Array, sources: int, clusters: int = 30) -> tup
     x = _bounded(coefficients)
     x = x * np.exp(-1j * np.angle(x[:, :1]))
     unit = x / (np.linalg.norm(x, axis=1, keepdims=True) + TINY)
-    labels = average_linkage(np.concatenate([unit.real, unit.imag[:, 1:]], axis=1), max(clusters, sources))
+    labels = average_linkage(
+        np.concatenate([unit.real, unit.imag[:, 1:]], axis=1),
+        max(min(clusters, x.shape[2] // _FRAMES_PER_CLUSTER), sources),
+    )
     frames = labels.shape[1]
     # Frames of digital silence form a cluster too, which must not be taken for a source.
     offsets = frames * np.arange(len(labels))[:, None]

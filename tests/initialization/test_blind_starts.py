@@ -92,9 +92,16 @@ def test_smoothing_is_a_local_mean_of_fourth_roots(rng):
 
 
 @pytest.mark.parametrize("name", ["three-talkers", "two-talkers", "three-microphones", "panned"])
-def test_auto_beats_the_thesis_and_counts_the_talkers(scenes, name):
+def test_auto_beats_the_thesis(scenes, name):
     scene, count = scenes[name], len(scenes[name].images)
-    with pytest.warns(bss.InputWarning, match=f"estimated {count} sources"):
-        images = bss.separate(scene.mixture, scene.fs)
+    images = bss.separate(scene.mixture, scene.fs, count)
     theirs = bss.separate(scene.mixture, scene.fs, count, "fullrank", scene.mic_spacing)
     assert mean_sdr(scene.images, images) > mean_sdr(scene.images, theirs) + 1
+
+
+@pytest.mark.parametrize(
+    ("name", "count"), [("two-talkers", 1), ("two-talkers", 2), ("three-microphones", 3), ("panned", 3)]
+)
+def test_without_a_number_the_sources_are_counted(scenes, name, count):
+    with pytest.warns(bss.InputWarning, match=f"estimated {count} source"):
+        assert len(bss.separate(scenes[name].images[:count].sum(0), 16000, method="mixture")) == count

@@ -113,7 +113,7 @@ def test_the_command_follows_a_midi_score_and_draws_the_map(cli, folder):
     write_audio({folder / "mix.wav": scene.mixture}, scene.fs)
     write("hall.yaml", yaml.safe_dump(geometry_content(scene.geometry.changed(sources=None))))
     command = ("locate", "mix.wav", "--geometry", "hall.yaml", "-n")
-    status, output, error = cli(*command, 4, "--score", "score.mid", "--json", "--plot", "map.png")
+    status, output, _ = cli(*command, 4, "--score", "score.mid", "--json", "--plot", "map.png")
     assert np.linalg.norm(json.loads(output)["positions"] - scene.geometry.sources, axis=1).max() < 0.3
     assert status == 0 and (folder / "map.png").read_bytes()[1:4] == b"PNG"
     assert "has 4 parts" in cli(*command, 2, "--score", "score.mid")[2]

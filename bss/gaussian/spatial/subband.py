@@ -49,15 +49,15 @@ class SubbandDemixing:
     def updated(self, posterior: Posterior, variances: Array) -> "SubbandDemixing":
         demixing = self._narrowband[1].updated(posterior, variances).demixing
         # Each output's row of Q G is a weighted linear prediction of its row of Q x.
-        targets, conjugates, rows = demixing @ self.mixture, np.ascontiguousarray(adjoint(self.past)), []
+        # Solved for as a step from the present row, so that the loading can shorten the step but never reverse it.
+        residuals, conjugates = demixing @ self.dereverberated, np.ascontiguousarray(adjoint(self.past))
+        steps = []
         for j, variance in enumerate(np.matmul(*factors_of(variances, len(demixing)))):
             weighted = conjugates / (variance[..., None] + 1e-12)
-            rows.append(
-                adjoint(np.linalg.solve(loaded(self.past @ weighted, 1e-10), adjoint(targets[:, j, None] @ weighted)))
-            )
-        return SubbandDemixing(
-            self.mixture, self.past, np.linalg.solve(demixing, np.concatenate(rows, axis=1)), demixing
-        )
+            normal = loaded(self.past @ weighted, 1e-10)
+            steps.append(adjoint(np.linalg.solve(normal, adjoint(residuals[:, j, None] @ weighted))))
+        prediction = self.prediction + np.linalg.solve(demixing, np.concatenate(steps, axis=1))
+        return SubbandDemixing(self.mixture, self.past, prediction, demixing)
 
     def log_prior(self) -> float:
         return 0.0

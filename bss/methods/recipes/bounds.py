@@ -4,7 +4,7 @@ import numpy as np
 
 from bss.acoustics.field import direct_paths, direct_plus_diffuse
 from bss.base.arrays import Array
-from bss.base.hermitian import outer
+from bss.base.hermitian import loaded, outer
 from bss.gaussian.oracle import full_rank_covariances, full_rank_variances, rank_one_variances
 from bss.gaussian.posterior import Posterior
 from bss.gaussian.spatial.full_rank import FixedCovariances
@@ -32,6 +32,8 @@ def _rank_one_oracle(analysis: Analysis, images: list[Analysis], vectors: Array)
 
 
 def _semi_blind(analysis: Analysis, covariances: Array, iterations: int, rank: int | None = None) -> Array:
+    if rank and len(covariances) < covariances.shape[-1]:  # Too few sources to span the channels.
+        covariances = loaded(covariances, 1e-5)
     return analysis.separated(FixedCovariances(covariances, rank), analysis.equal_shares(covariances), iterations)
 
 

@@ -1,0 +1,32 @@
+"""Runs the chosen benchmarks and writes each as benchmarks/results/NAME.md. Use an otherwise idle machine."""
+
+import argparse
+import importlib
+import os
+from pathlib import Path
+
+NAMES = ("core", "blind", "nmf", "localization", "scaling", "long")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}; default: all")
+    parser.add_argument("--threads", type=int, default=2, help="for us and for the peers alike (default: 2)")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(NAMES):
+        parser.error(f"no benchmark {unknown.pop()!r}; choose from {', '.join(NAMES)}")
+    for variable in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[variable] = str(arguments.threads)  # Before NumPy is imported.
+
+    from benchmarks.measuring import page
+    from bss.base.files import write_text
+    from bss.scenes.fetch import fetch_voices
+
+    fetch_voices()
+    for name in arguments.names or NAMES:
+        text = page(importlib.import_module(f"benchmarks.{name}"), arguments.threads)
+        write_text(Path(__file__).parent / "results" / f"{name}.md", text)
+        print(text, flush=True)
+
+
+main()

@@ -1,0 +1,49 @@
+"""The scorer and EM
+
+One 10 s stereo mixture of three talkers at 16 kHz. Each time is the least of several calls, but mir_eval's is of one.
+Both scorers search all permutations. Both EMs run 10 iterations from the same start, and end with the Wiener filter.
+"""
+
+import warnings
+from collections.abc import Iterator
+
+import norbert
+import numpy as np
+from mir_eval.separation import bss_eval_images
+
+from benchmarks.measuring import Row, comparison, talkers, timed
+from bss.base.arrays import Array
+from bss.gaussian.model import fit
+from bss.gaussian.spatial.full_rank import FullRank
+from bss.gaussian.spectral.free import FreeVariances
+from bss.initialization.masks import parameters_from_masks
+from bss.methods.analysis import Analysis
+from bss.methods.problem import Problem
+from bss.methods.separation import separate
+from bss.metrics.bss_eval import Scorer
+
+
+def run() -> Iterator[list[Row]]:
+    scene = talkers()
+    images, mixture = scene.images.astype(float), scene.mixture.astype(float)
+    estimates = separate(mixture, scene.fs, 3, "cacgmm")
+    with warnings.catch_warnings(action="ignore", category=FutureWarning):
+        theirs = timed(lambda: bss_eval_images(images, estimates))[0]
+    scorer = Scorer(images)
+    first, further = timed(lambda: Scorer(images)(estimates), 5)[0], timed(lambda: scorer(estimates), 10)[0]
+
+    stft = Analysis.of(Problem(mixture, scene.fs, 3, np.random.default_rng(0)), "stft", 0.064)
+    masks, x = stft.shares(estimates), stft.coefficients
+    covariances, variances = parameters_from_masks(stft.observed, masks)
+    start = np.ascontiguousarray((masks[:, :, None] * x).transpose(3, 1, 2, 0))
+    frames_first = np.ascontiguousarray(x.transpose(2, 0, 1))
+
+    def em() -> Array:
+        return fit(stft.observed, FullRank(covariances), FreeVariances(variances), 10, traced=False).posterior.images(x)
+
+    peer_em = timed(lambda: norbert.expectation_maximization(start.copy(), frames_first, 10), 3)[0]
+    yield [
+        comparison("BSS Eval images", "mir_eval", first, theirs, 20),
+        comparison("Each further set of estimates", "mir_eval", further, theirs, 150),
+        comparison("10 EM iterations", "norbert", timed(em, 30)[0], peer_em, 100),
+    ]
