@@ -31,7 +31,7 @@ def run() -> Iterator[list[Row]]:
     scene = scenes[0]
     with TemporaryDirectory() as folder:
         soundfile.write(Path(folder, "mixture.wav"), scene.mixture, scene.fs, "FLOAT")
-        whole = _command_time("separate", "mixture.wav", "-n", "3", "--force", folder=folder)
+        whole = _command_time("separate", "mixture.wav", "-n", "3", "--overwrite", folder=folder)
     added = whole - timed(lambda: bss.separate(scene.mixture, scene.fs, 3), 3)[0]
     yield [
         {"Command": "`bss separate`, beyond the separation itself", "Time (s)": f"{added:.2f}", "Target": "1.5"},

@@ -1,4 +1,4 @@
-"""Time and peak memory of one task, in a process of its own: `python -m benchmarks.footprint TASK FOLDER FS SOURCES`."""
+"""Time and peak memory of one task, in a process of its own."""
 
 import re
 import subprocess

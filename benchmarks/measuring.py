@@ -34,7 +34,7 @@ def talkers(duration: float = 10, channels: int = 2, sources: int = 3) -> Scene:
         "room": [4.45, 3.55, 2.5],
         "t60": 0.25,
         "duration": duration,
-        "array": {"centre": [2.1, 1.4, 1.4], "spacing": 0.05, "count": channels},
+        "array": {"centre": [2.1, 1.4, 1.4], "spacing": 0.05, "microphones": channels},
         "azimuths": np.linspace(-55, 50, sources).tolist(),
         "distance": 1.0,
         "signals": "mixed",

@@ -23,7 +23,7 @@ def test_the_harmonic_part_comes_first(name):
     stems = Rendered("band", 5).images(22050, 3)
     truth = np.stack([stems[:3].sum(0), stems[3]])
     scores = bss.score(truth, bss.separate(truth.sum(0), 22050, method=name))
-    assert scores.permutation.tolist() == [0, 1] and scores.sdr.mean() > mean_sdr(truth, [truth.sum(0) / 2] * 2) + gain
+    assert scores.permutation.tolist() == [0, 1] and scores.sdr.mean() > mean_sdr(truth, [truth.sum(0) / 2] * 2) + 1.5
 
 
 @pytest.mark.parametrize(("layout", "gain"), [("stereo", 1.5), ("centred", 0.5), ("mono", 0.5)])
