@@ -29,8 +29,11 @@ class Wiring:
         self._plan = Plan(Workspace(Path(), self._settings), names.split(",") if isinstance(names, str) else names)
         for folder, experiment in self._plan.experiments.items():
             stamps.remove_if_stale(stamps.experiment_stamp(folder), stamps.experiment_state(experiment.key, folder))
-        stamps.remove_if_stale(stamps.PAGE_STAMP, stamps.page_state())
         self.stamps = [stamps.experiment_stamp(folder) for folder in self._plan.experiments]
+        stamps.remove_if_stale(stamps.PAGE_STAMP, stamps.page_state())
+        if not all(Path(stamp).exists() for stamp in self.stamps):
+            # Snakemake does not remake a missing input of a file that exists.
+            Path(stamps.PAGE_STAMP).unlink(missing_ok=True)
         self.verified = f"work/verified/{digest([one.key for one in self._plan.experiments.values()])}.done"
         self.verify_argument = _text({"folders": list(self._plan.experiments)})
 

@@ -74,10 +74,8 @@ def test_a_failure_keeps_the_rest_and_fails_the_command(project):
     run_bss(project, "bench", "mine", "--retry-failed")
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
-def test_a_killed_run_resumes_with_the_same_scores(project, tmp_path, how):
-    undisturbed = shutil.copytree(project, tmp_path / "undisturbed")
-    (project / "hold").touch()
+def stop_half_way(project, how):
+    (project / "calls").unlink(missing_ok=True)
     command = [*BSS, "bench", "mine"]
     with subprocess.Popen(command, cwd=project, start_new_session=True, stderr=subprocess.PIPE, text=True) as running:
         try:
@@ -87,7 +85,14 @@ def test_a_killed_run_resumes_with_the_same_scores(project, tmp_path, how):
             assert "another run is working" in run_bss(project, "bench", "mine", status=2).stderr
         finally:
             os.killpg(running.pid, how)
-        assert how == signal.SIGKILL or "run the command again" in running.stderr.read()
+        return running.stderr.read()
+
+
+def test_a_killed_run_resumes_with_the_same_scores(project, tmp_path):
+    undisturbed = shutil.copytree(project, tmp_path / "undisturbed")
+    (project / "hold").touch()
+    assert "run the command again" in stop_half_way(project, signal.SIGINT)
+    stop_half_way(project, signal.SIGKILL)
     assert not (project / "results/mine").exists()
     (project / "hold").unlink()
     for folder in (undisturbed, project):
