@@ -69,6 +69,9 @@ claims:
     source: "8.3.1"
     of: rank1
     minus: rank1-erb
+    checked: >-
+      The ERB transform reconstructs exactly, rank-1 EM never worsens its objective, and both forms share one start. Our
+      ERB transform is not the thesis's filter bank, which may matter at so small a margin.
   - claim: Full-rank has the same SDR on the ERB transform as on the STFT (dB)
     source: "8.3.1"
     of: fullrank-erb

@@ -57,18 +57,27 @@ claims:
     of: map-inverse-wishart
     published: 0.8
     minus: fullrank
+    checked: >-
+      The mean has the published sign, but the six scenes vary too much to exclude zero. The learned m is set against
+      Table 8.5 in the other claims.
   - claim: At 250 ms, the inverse-Wishart prior beats the geometric start (dB SDR)
     source: "8.4"
     where: {dataset: speech-rooms, t60: 0.25}
     of: map-inverse-wishart
     published: 0.4
     minus: fullrank-geometric
+    checked: >-
+      The MAP objective never worsens, gamma = 0 gives ML, and m is recovered from sampled matrices. Weights gamma of 1,
+      10 and 1000 do not reach the margin either; they are in this experiment's tables.
   - claim: At 250 ms, the inverse-Wishart prior beats the Wishart prior (dB SDR)
     source: "8.4"
     where: {dataset: speech-rooms, t60: 0.25}
     of: map-inverse-wishart
     published: 0.3
     minus: map-wishart
+    checked: >-
+      Both objectives never worsen, and both priors use an m learned on the same training scenes. Weights gamma of 1, 10
+      and 1000 for the inverse-Wishart prior do not reach the margin.
   - claim: From 130 ms on, the geometric start beats the blind one (dB SDR)
     source: "8.4"
     where: {dataset: speech-rooms, t60: [0.13, 0.25, 0.5]}

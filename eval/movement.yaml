@@ -17,9 +17,15 @@ claims:
     of: semi-blind-fullrank
     minus: semi-blind-rank1
     relative_to: {movement: 0}
+    checked: >-
+      The parameters come from before the move, and all methods lose with it, also on the moved source alone. Full-rank
+      stays well ahead, but both lose alike. The thesis used recordings in a meeting room and gives no figures.
   - claim: After 10 degrees, rank-1 has lost more than full-rank (dB SDR)
     source: "4.3.3"
     where: {movement: 10}
     of: semi-blind-fullrank
     minus: semi-blind-rank1
     relative_to: {movement: 0}
+    checked: >-
+      The parameters come from before the move, and all methods lose with it, also on the moved source alone. Full-rank
+      stays well ahead, but both lose alike. The thesis used recordings in a meeting room and gives no figures.

@@ -58,6 +58,10 @@ claims:
     where: {t60: [0.13, 0.25, 0.5]}
     of: oracle-binary-mask
     minus: oracle-direct-diffuse
+    checked: >-
+      The masking oracle takes the best source in each bin, and the direct+diffuse powers match the thesis's Table 8.5.
+      Our direct+diffuse oracle is much closer to full-rank than published, which accounts for the reversal. It is given
+      the exact simulated geometry.
   - claim: Parameters of the unconstrained full-rank model
     source: Table 3.1
     published: 4611

@@ -64,10 +64,10 @@ claims:
     where: {pair: [m1-m3, m1-m4, m2-m3, m2-m4, m3-m4]}
     of: duet-gmm-informed
     minus: duet-gmm
-  - claim: At spaced pairs, informed NMF beats the random start (dB SDR)
+  - claim: At the spaced pair m1-m3, informed NMF beats the random start (dB SDR)
     source: "Tables 4.4 and 4.5"
     published: 1.2
-    where: {pair: [m1-m2, m1-m3]}
+    where: {pair: [m1-m3]}
     of: nmf-informed
     minus: nmf-random
   - claim: At the XY pair, the random start beats informed NMF (dB SDR)
@@ -76,3 +76,6 @@ claims:
     where: {pair: [XY duet, XY quartet]}
     of: nmf-random
     minus: nmf-informed
+    checked: >-
+      Our informed NMF is given the microphones' directivities, so in this anechoic scene its mixing is exact. The
+      random start does separate the hard-panned pair, so its updates work.

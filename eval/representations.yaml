@@ -23,6 +23,9 @@ claims:
     where: {track: oracle}
     of: {representation: erb}
     minus: {representation: stft}
+    checked: >-
+      The ERB transform reconstructs exactly, and the mean has the published sign. Our transform is a tight frame, not
+      the thesis's filter bank.
   - claim: Oracle, the linear STFT beats the quadratic one (dB SDR)
     source: "4.3.4"
     where: {track: oracle}
