@@ -39,18 +39,27 @@ claims:
     where: {pan: 0}
     of: hpss-single-channel
     minus: hpss-diffusion
+    checked: >-
+      The MAP objective never worsens, and the parameters are those of the thesis. Both methods score above their
+      published figures, since rendered songs are easier. docs/real-recordings.md compares them on a real song.
   - claim: On centred songs, the spatial model adds (dB SDR)
     source: "Table 8.7"
     published: 0.2
     where: {pan: 0}
     of: hpss-multichannel
     minus: hpss-single-channel
+    checked: >-
+      The MAP objective never worsens. A centred mixture has no spatial cue, so the margin comes from the quadratic
+      representation, which only the multichannel method uses: it has the higher SAR and the lower SIR.
   - claim: On Pan+, the spatial model adds (dB SDR)
     source: "Table 8.7"
     published: 0.6
     where: {pan: 3}
     of: hpss-multichannel
     minus: hpss-single-channel
+    checked: >-
+      The MAP objective never worsens. The margin equals that on centred songs, so five iterations draw next to nothing
+      from panning of up to 3 dB. The multichannel method is also behind on the real song of docs/real-recordings.md.
   - claim: Panning helps the multichannel method (dB SDR)
     source: "Table 8.7"
     published: 0.3
@@ -62,3 +71,7 @@ claims:
     where: {drift: [20, 60]}
     of: fullrank-moving
     minus: fullrank-static
+    checked: >-
+      Its MAP objective never worsens, and both methods share one start. It is behind even when nobody moves, and the
+      gap narrows with movement. The thesis gives no figures for moving sources, and m and gamma are its values for
+      music.

@@ -115,7 +115,15 @@ def _draw_panel(axes: Axes, spec: FigureSpec, data: pd.DataFrame, y: str, styles
         ticks = np.array(places) * scale_of(spec.x)
         axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
         axes.minorticks_off()
+    elif spec.log_x:
+        _plain_log_labels(axes)
     return handles
+
+
+def _plain_log_labels(axes: Axes) -> None:
+    """Matplotlib's own are mathematical text, which is switched off."""
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.xaxis.set_minor_formatter("")
 
 
 def draw_quality_against_time(board: pd.DataFrame, folder: Path) -> dict[str, str]:
@@ -135,8 +143,7 @@ def draw_quality_against_time(board: pd.DataFrame, folder: Path) -> dict[str, st
             for sdr in board.loc[(board["dataset"] == dataset) & (board["method"] == "mixture"), "sdr"]:
                 handles["mixture"] = axes.axhline(sdr, color="#888888", linestyle=":")
             axes.set(xlabel="Seconds of one core per second of audio", ylabel=axis_name("sdr"))
-            axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-            axes.xaxis.set_minor_formatter("")
+            _plain_log_labels(axes)
         if handles:
             figure.legend(list(handles.values()), list(handles), loc="outside lower center", ncols=4)
     return {"file": name, "title": "Quality against time for the blind methods."}

@@ -80,5 +80,5 @@ class StemsCard(DatasetCard):
         sides = self.rng(title).uniform(-1, 1, len(names))
         for name, point in grid({"pan": self.pan}):
             blueprint = SongScene(fs, self.duration, stems, (sides * point["pan"]).tolist(), groups)
-            factors = {**point, "n_sources": len(groups)}
+            factors = {"song": title, **point, "n_sources": len(groups)}
             yield self.spec("_".join(filter(None, [title, name])), factors, self.duration, blueprint)
