@@ -30,27 +30,47 @@ claims:
     of: rank1-nmf-anechoic
     minus: rank1-nmf
     value: sdr
+    checked: >-
+      The MAP objective never worsens. On these sustained rendered trios the clustering start fails, as every method
+      here does: all are below mixture. Neither ML nor MAP gets far from that start in 1000 iterations, so these scenes
+      are a weak test of the prior.
   - claim: MAP against ML (dB SIR)
     source: "Table 2"
     published: 4.52
     of: rank1-nmf-anechoic
     minus: rank1-nmf
     value: sir
+    checked: >-
+      The MAP objective never worsens. On these sustained rendered trios the clustering start fails, as every method
+      here does: all are below mixture. Neither ML nor MAP gets far from that start in 1000 iterations, so these scenes
+      are a weak test of the prior.
   - claim: MAP against ML (dB SAR)
     source: "Table 2"
     published: 2.02
     of: rank1-nmf-anechoic
     minus: rank1-nmf
     value: sar
+    checked: >-
+      The MAP objective never worsens. On these sustained rendered trios the clustering start fails, as every method
+      here does: all are below mixture. Neither ML nor MAP gets far from that start in 1000 iterations, so these scenes
+      are a weak test of the prior.
   - claim: MAP against ML (dB ISR)
     source: "Table 2"
     published: -0.76
     of: rank1-nmf-anechoic
     minus: rank1-nmf
     value: isr
+    checked: >-
+      The MAP objective never worsens. On these sustained rendered trios the clustering start fails, as every method
+      here does: all are below mixture. Neither ML nor MAP gets far from that start in 1000 iterations, so these scenes
+      are a weak test of the prior.
   - claim: MAP against ML (dB MER)
     source: "Table 2"
     published: 1.02
     of: rank1-nmf-anechoic
     minus: rank1-nmf
     value: mer
+    checked: >-
+      The MAP objective never worsens. On these sustained rendered trios the clustering start fails, as every method
+      here does: all are below mixture. Neither ML nor MAP gets far from that start in 1000 iterations, so these scenes
+      are a weak test of the prior.

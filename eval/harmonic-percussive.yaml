@@ -72,6 +72,5 @@ claims:
     of: fullrank-moving
     minus: fullrank-static
     checked: >-
-      Its MAP objective never worsens, and both methods share one start. It is behind even when nobody moves, and the
-      gap narrows with movement. The thesis gives no figures for moving sources, and m and gamma are its values for
-      music.
+      Its MAP objective never worsens, and both methods share one start. Its SIR is higher, but its SDR is behind even
+      when nobody moves. The thesis gives no figures for moving sources, and m and gamma are its values for music.

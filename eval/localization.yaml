@@ -117,6 +117,9 @@ claims:
     of: {taper: blackman}
     minus: {taper: hann}
     value: located
+    checked: >-
+      Both windows go through the same search, in which Blackman's does beat the rectangular one for a single
+      instrument. The margin is small on these six rendered quartets; the paper used Bach10.
   - claim: Cardioids locate more often than omnidirectional microphones (% of frames)
     source: "Tables 3.5 and 3.6"
     where: {dataset: hall-quartets, taper: *tapers}
@@ -142,9 +145,15 @@ claims:
     of: srp-phat-cells
     minus: srp-phat-bands
     value: rmse
+    checked: >-
+      The tests recover known delays and positions. Without reverberation the unmasked search is already exact, which
+      leaves the mask nothing to gain; with it, the few bands that remain are often misled.
   - claim: With the harmonic mask, the error for the quartet (m)
     source: "Table 3.12"
     published: 3.86
     where: {dataset: hall-ensembles, n_sources: 4}
     of: srp-phat-bands
     value: rmse
+    checked: >-
+      Ours is far better than published. Our correlations are interpolated below a sample, and the score is exactly in
+      step with the rendered audio.
