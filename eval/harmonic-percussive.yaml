@@ -66,6 +66,9 @@ claims:
     where: {method: hpss-multichannel}
     of: {pan: 3}
     minus: {pan: 0}
+    checked: >-
+      The same songs are compared at both pannings. No method here changes with panning of up to 3 dB for each stem; the
+      thesis remixed real songs.
   - claim: The spatial continuity prior helps with a moving talker (dB SDR)
     source: "6.2.1"
     where: {drift: [20, 60]}

@@ -78,3 +78,6 @@ claims:
     published: 0.4
     of: fullrank-nmf
     minus: fullrank
+    checked: >-
+      Its objective never worsens, and both methods share one start. NMF gains with three talkers at 130 ms and loses in
+      the other conditions. The published margin is on SiSEC's recordings.

@@ -92,9 +92,9 @@ def nmf_random(
     stft = Analysis.of(problem, "stft", window)
     gains = problem.rng.uniform(0.1, 1, (problem.n_sources, 1, problem.mixture.shape[1]))
     vectors = np.repeat(gains / np.linalg.norm(gains, axis=-1, keepdims=True), len(stft.power), axis=1) + 0j
-    return stft.separated(
-        RankOne.starting_from(vectors, stft.observed), random_nmf(problem, stft, components), iterations
-    )
+    # With a noise power of its own, a channel that the sources explain exactly would lose it and break the inversion.
+    spatial = replace(RankOne.starting_from(vectors, stft.observed), isotropic=True)
+    return stft.separated(spatial, random_nmf(problem, stft, components), iterations)
 
 
 @recipe("ntf-spatial-cues", "informed")
