@@ -82,3 +82,11 @@ methods:
   - {method: srp-phat-score, datasets: hall-ensembles}
   - {method: srp-phat-bands, datasets: hall-ensembles}
   - {method: srp-phat-frames, datasets: hall-ensembles}
+figures:
+  - name: speech-rooms
+    title: Three talkers and two microphones, against the reverberation time.
+    where:
+      dataset: speech-rooms
+      method: [oracle-fullrank, auto, cacgmm, fullrank, ssspy-cacgmm, pra-fastmnmf2, mixture]
+    x: t60
+    y: [sdr, sir]

@@ -80,3 +80,10 @@ class RankOne:
 
     def log_prior(self) -> float:
         return 0.0
+
+
+class SteadyNoiseRankOne(RankOne):
+    """Holds the noise at its start. On a noiseless mixture with spare channels, its estimate would vanish."""
+
+    def updated(self, posterior: Posterior, variances: Array) -> Self:
+        return replace(super().updated(posterior, variances), noise_powers=self.noise_powers)
