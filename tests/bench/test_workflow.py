@@ -77,7 +77,11 @@ def test_a_failure_keeps_the_rest_and_fails_the_command(project):
 def stop_half_way(project, how):
     (project / "calls").unlink(missing_ok=True)
     command = [*BSS, "bench", "mine"]
-    with subprocess.Popen(command, cwd=project, start_new_session=True, stderr=subprocess.PIPE, text=True) as running:
+    # A shell's background jobs inherit an ignored SIGINT, but not a handler.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    running = subprocess.Popen(command, cwd=project, start_new_session=True, stderr=subprocess.PIPE, text=True)
+    signal.signal(signal.SIGINT, previous)
+    with running:
         try:
             while not (project / "calls").exists():
                 assert running.poll() is None
