@@ -79,6 +79,9 @@ def subband_ilrma(
     """ILRMA jointly with dereverberation by linear prediction. With `dereverberate`, the images come back dry."""
     stft = Analysis.of(problem, "stft", window)
     x = determined(stft.coefficients, problem.n_sources)
+    taps = min(taps, x.shape[2] // (3 * x.shape[1]) - 1)  # Three frames for each coefficient, or the fit is wild.
+    if taps < 1:
+        return ilrma(problem, iterations=iterations, components=components, window=window)
     spectral = _low_rank(x, components, problem.rng)
     spatial = fit(
         stft.observed, SubbandDemixing.starting_from(x, range(1, taps + 1)), spectral, iterations, traced=False
