@@ -32,7 +32,7 @@ def run() -> Iterator[list[Row]]:
     scorer = Scorer(images)
     first, further = timed(lambda: Scorer(images)(estimates), 5)[0], timed(lambda: scorer(estimates), 10)[0]
 
-    stft = Analysis.of(Problem(mixture, scene.fs, 3, np.random.default_rng(0)), "stft", 0.064)
+    stft = Analysis.of(Problem(mixture=mixture, fs=scene.fs, n_sources=3), "stft", 0.064)
     masks, x = stft.shares(estimates), stft.coefficients
     covariances, variances = parameters_from_masks(stft.observed, masks)
     start = np.ascontiguousarray((masks[:, :, None] * x).transpose(3, 1, 2, 0))
