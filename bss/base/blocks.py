@@ -43,6 +43,17 @@ def inverted(x: Block) -> tuple[Block, float]:
 
 
 @formula
+def solved(x: Block, y: Block) -> Block:
+    """X^-1 Y for a positive definite X, by elimination. A product with the inverse would lose twice the digits."""
+    first, second = max(x[0].real, 1e-100), max(x[3].real, 1e-100)
+    per_first = 1 / first
+    lean = complex(x[1].real * per_first, x[1].imag * per_first)
+    per_rest = 1 / max(second - lean.real * x[1].real - lean.imag * x[1].imag, 1e-15 * second)
+    left, right = (y[2] - lean.conjugate() * y[0]) * per_rest, (y[3] - lean.conjugate() * y[1]) * per_rest
+    return y[0] * per_first - lean * left, y[1] * per_first - lean * right, left, right
+
+
+@formula
 def scaled(x: Block, factor: float) -> Block:
     return x[0] * factor, x[1] * factor, x[2] * factor, x[3] * factor
 

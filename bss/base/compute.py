@@ -41,7 +41,8 @@ def _compiled(function: Function, **options: object) -> Function:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # Neither the installation nor the home folder is writable.
         return cast(Function, numba.njit(**options)(function))
-    _forgive_damage(compiled._cache)
+    if not numba.config.DISABLE_JIT:
+        _forgive_damage(compiled._cache)
     return cast(Function, compiled)
 
 

@@ -9,7 +9,7 @@ Arguments: `c` (F, I * I, N), `v` (J, F, N), `r` (J, F, I * I), `b` (F, I * I), 
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.blocks import Block, adjoint, hermitian, inverted, negative, plus, times
+from bss.base.blocks import Block, adjoint, hermitian, inverted, negative, plus, solved, times
 from bss.base.compute import formula, kernel, step
 from bss.base.primitives import aligned, each, sum_of_logs
 
@@ -123,27 +123,50 @@ def _add_product(real: Array, imaginary: Array, sign: float, x: Array, a: int, k
 
 
 @step
-def _gauss_jordan(s: Array, size: int, count: int, determinant: Array, scale: Array) -> None:
-    """Inverts positive definite matrices in place; they need no pivoting."""
+def _sweep(s: Array, size: int, count: int, determinant: Array, scale: Array, column: Array) -> None:
+    """Turns the upper triangle of positive definite matrices into that of minus their inverse, without pivoting.
+
+    Eliminating in both triangles would let them drift apart, and lose twice the digits.
+    """
     determinant[:count] = 1.0
     for k in range(size):
         for n in each(count):
             pivot = max(s[0, k, k, n], 0.5 * ABSOLUTE_FLOOR)
             determinant[n] = min(max(determinant[n] * pivot, 1e-300), 1e280)
             scale[n] = 1 / pivot
-            s[0, k, k, n], s[1, k, k, n] = 1.0, 0.0
-        for m in range(size):
-            for n in each(count):
-                s[0, k, m, n] *= scale[n]
-                s[1, k, m, n] *= scale[n]
+            s[0, k, k, n] = -scale[n]
+        for a in range(k):
+            _conjugate(s, a, k, s, count)
         for a in range(size):
-            if a != k:
-                for m in range(size):
-                    if m != k:
-                        _add_product(s[0, a, m, :count], s[1, a, m, :count], -1.0, s, a, k, s, m)
-                for n in each(count):
-                    s[0, a, k, n] *= -scale[n]
-                    s[1, a, k, n] *= -scale[n]
+            for n in each(count):
+                column[0, a, k, n], column[1, a, k, n] = s[0, k, a, n] * scale[n], -s[1, k, a, n] * scale[n]
+            for m in range(a, size):
+                if a != k and m != k:
+                    _add_product(s[0, a, m, :count], s[1, a, m, :count], -1.0, column, a, k, s, m)
+        for a in range(k):
+            for n in each(count):
+                s[0, a, k, n], s[1, a, k, n] = column[0, a, k, n], column[1, a, k, n]
+        for a in range(k + 1, size):
+            _conjugate(column, a, k, s, count)
+
+
+@step
+def _conjugate(source: Array, a: int, k: int, target: Array, count: int) -> None:
+    """target[k, a] = conj(source[a, k])."""
+    for n in each(count):
+        target[0, k, a, n], target[1, k, a, n] = source[0, a, k, n], -source[1, a, k, n]
+
+
+@step
+def _pack_negated(matrix: Array, packed: Array, size: int, count: int) -> None:
+    plane = size
+    for a in range(size):
+        for n in each(count):
+            packed[a, n] = -matrix[0, a, a, n]
+        for k in range(a + 1, size):
+            for n in each(count):
+                packed[plane, n], packed[plane + 1, n] = -matrix[0, a, k, n], -matrix[1, a, k, n]
+            plane += 2
 
 
 @step
@@ -206,7 +229,7 @@ def _invert_quad(c: Array, start: int, count: int, w: Array, subtracted: float) 
     for n in range(count & 0xFFFF):  # The mask shows the compiler that no index overflows.
         s11, s12, s22 = _load(w, n)
         first, first_determinant = inverted(s11)
-        lean = negative(times(first, s12))
+        lean = negative(solved(s11, s12))
         p22, second_determinant = inverted(plus(s22, times(adjoint(s12), lean)))
         p12 = times(lean, p22)
         _store(w, n, plus(first, times(p12, adjoint(lean))), p12, p22)
@@ -232,7 +255,9 @@ def _invert_general(c: Array, start: int, count: int, work: Array, size: int) ->
     inverse, observed, product = matrices[0], matrices[1], matrices[2]
     _expand(c, observed, size, start, count)
     _expand(work, inverse, size, 0, count)
-    _gauss_jordan(inverse, size, count, determinant, spare)
+    _sweep(inverse, size, count, determinant, spare, product)
+    _pack_negated(inverse, work, size, count)
+    _expand(work, inverse, size, 0, count)
 
     fit = 0.0
     for a in range(size):
@@ -251,10 +276,5 @@ def _invert_general(c: Array, start: int, count: int, work: Array, size: int) ->
             real[:], imaginary[:] = 0.0, 0.0
             for k in range(size):
                 _add_product(real, imaginary, 1.0, product, a, k, inverse, m)
-            for n in each(count):
-                work[p, n] = inverse[0, a, m, n]
-            if m != a:
-                for n in each(count):
-                    work[p + 1, n] = inverse[1, a, m, n]
-                plane += 2
+            plane += 2 * (m != a)
     return fit

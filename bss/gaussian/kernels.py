@@ -9,6 +9,7 @@ from bss.gaussian.inversion import BLOCK, invert, workspace
 
 LEAST_VARIANCE = 1e-40
 LEAST_GROWTH = 1e-9
+_MOST_LOADINGS = 12
 
 
 @step
@@ -114,6 +115,19 @@ def sum_pass(
                 accumulate(weights[k, f, start : start + count], work, 0, inverses[k, f])
 
 
+@step
+def _is_positive(matrix: Array, scratch: Array) -> bool:
+    """Whether elimination meets no negative pivot."""
+    for a in range(len(matrix)):
+        for b in range(a, len(matrix)):
+            scratch[a, b] = matrix[a, b]
+            for k in range(a):
+                scratch[a, b] -= scratch[k, a].conjugate() * scratch[k, b] * (1 / max(scratch[k, k].real, 1e-300))
+        if scratch[a, a].real < 0:
+            return False
+    return True
+
+
 @kernel
 def scatter_pass(first: int, last: int, r: Array, ratios: Array, sums: Array, out: Array) -> None:
     """out = ratios R + R sums R for a flat stack of matrices, made exactly Hermitian and safely positive."""
@@ -134,8 +148,13 @@ def scatter_pass(first: int, last: int, r: Array, ratios: Array, sums: Array, ou
                     entry += half[a, k] * r[m, k, b]
                 out[m, a, b], out[m, b, a] = entry, entry.conjugate()
             loading += 1e-11 * abs(out[m, a, a].real)
-        for a in range(size):
-            out[m, a, a] = abs(out[m, a, a].real) + loading
+        # Where one source outweighs the others by far, the two terms cancel and rounding can leave a negative root.
+        for _ in range(_MOST_LOADINGS):
+            for a in range(size):
+                out[m, a, a] = abs(out[m, a, a].real) + loading
+            if _is_positive(out[m], half):
+                break
+            loading *= 10
 
 
 @step

@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 
-from bss.base.hermitian import trace
+from bss.base.hermitian import loaded, outer, trace
 from bss.gaussian.inversion import BLOCK
 from bss.gaussian.model import fit
 from bss.gaussian.posterior import Posterior
 from bss.gaussian.spatial.full_rank import FullRank
 from bss.gaussian.spectral.free import FreeVariances
-from tests.helpers import matrices_of, plain_e_step, planes_of, sampled_problem
+from bss.transforms.covariance import outer_products
+from tests.helpers import complex_normal, matrices_of, plain_e_step, planes_of, sampled_problem
 
 SHAPES = [(3, channels) for channels in range(1, 9)] + [(1, 2), (2, 2), (4, 2), (6, 2), (2, 4), (5, 4), (4, 3)]
 
@@ -64,3 +65,24 @@ def test_mismatched_shapes_never_reach_a_kernel(rng):
     planes, _, variances, covariances = sampled_problem(rng)
     with pytest.raises(ValueError, match="shapes disagree"):
         Posterior(planes, variances[:, :, 1:], covariances)
+
+
+@pytest.mark.parametrize("channels", [2, 3, 4, 5])
+def test_variances_far_above_the_data_lose_no_accuracy(rng, channels):
+    """With one rank-1 source that outweighs all else, v tr(R S^-1) is 1 however ill-conditioned S is."""
+    vectors = complex_normal(rng, 1, 20, channels)
+    planes, noise = outer_products(complex_normal(rng, 20, channels, 8)), np.tile(np.eye(channels), (20, 1, 1))
+    variances = np.full((1, 20, 8), 1e10)
+    push = Posterior(planes, variances, outer(vectors), 1, noise).variance_gradient()[1]
+    np.testing.assert_allclose(variances * push, 1, atol=0.05)
+
+
+@pytest.mark.parametrize("channels", [2, 3, 4])
+def test_covariances_stay_positive_when_one_source_dwarfs_the_other_in_silence(rng, channels):
+    covariances = loaded(
+        outer(complex_normal(rng, 1, 50, channels) + 0.01 * complex_normal(rng, 2, 50, channels)), 1e-6
+    )
+    covariances[0] *= 1e-10
+    planes = outer_products(complex_normal(rng, 50, channels, 40) * (np.arange(40) < 10))
+    fitted = fit(planes, FullRank(covariances), FreeVariances.flat(2, planes), 3)
+    assert np.linalg.eigvalsh(fitted.spatial.covariances).min() >= 0
