@@ -9,7 +9,7 @@ from bss.base.primitives import each
 
 # Linkage is quadratic in the frames. Past this many, each frequency keeps the loudest of every few neighbours.
 MAX_FRAMES = 400
-_FRAMES_PER_CLUSTER = 8  # A short clip gets fewer clusters, or they would all be single frames.
+_FRAMES_PER_CLUSTER = 4  # A short clip gets fewer clusters, or they would all be single frames.
 
 
 def cluster_frames(coefficients: Array, sources: int, clusters: int = 30) -> tuple[Array, Array]:

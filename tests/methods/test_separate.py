@@ -16,7 +16,7 @@ def test_wiener_images_sum_to_the_mixture_and_beat_it(scenes, method):
     scene = scenes["three-talkers"]
     images = bss.separate(scene.mixture, scene.fs, 3, method)
     np.testing.assert_allclose(images.sum(0), scene.mixture, atol=1e-6)
-    assert mean_sdr(scene.images, images) > mean_sdr(scene.images, [scene.mixture / 3] * 3) + 1.5
+    assert mean_sdr(scene.images, images) > mean_sdr(scene.images, [scene.mixture / 3] * 3) + 2
 
 
 @pytest.mark.parametrize("method", ["fullrank-geometric", "map-wishart", "map-inverse-wishart"])
