@@ -32,6 +32,7 @@ install: .venv/installed
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --requirement requirements.lock
 	$(BIN)/pip install --quiet --no-deps --editable .
+	$(BIN)/python -m compileall -q bss
 	touch $@
 
 # Needs uv. Keeps the present pins where it can; add UPGRADE=--upgrade to move them.

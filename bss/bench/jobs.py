@@ -12,6 +12,7 @@ from typing import Any
 
 from bss.base.errors import InputError
 from bss.base.files import write_text
+from bss.base.process import tune_process
 
 
 def fetch(argument: dict[str, Any], output: Path) -> None:
@@ -106,4 +107,5 @@ def main(job: str, argument: str, output: str) -> int:
 
 
 if __name__ == "__main__":
+    tune_process()
     sys.exit(main(*sys.argv[1:]))

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from bss import __version__
 from bss.base.errors import InputError, InputWarning, MethodFailure
+from bss.base.process import tune_process
 
 
 def _cores(text: str) -> int:
@@ -95,6 +96,8 @@ def _show_warning(message: Warning | str, category: type[Warning], *_: object) -
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        tune_process()
     words = list(sys.argv[1:] if argv is None else argv)
     split = words.index("--") if words[:1] == ["bench"] and "--" in words else len(words)
     arguments = build_parser().parse_args(words[:split], argparse.Namespace(snakemake=words[split + 1 :]))
