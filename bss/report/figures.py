@@ -14,6 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from bss.base.arrays import TINY, Array
 from bss.base.files import slug, write_bytes
 from bss.report.labels import axis_name, scale_of, value_name
 from bss.report.specs import FigureSpec
@@ -21,6 +22,7 @@ from bss.report.style import RC, looks
 from bss.report.tables import CEILING, RATIOS, filtered, require_columns
 
 _MOST_MARKED_POINTS = 12
+_CLOSEST_LABELS = 0.06  # Of the axis.
 
 
 @contextmanager
@@ -113,11 +115,22 @@ def _draw_panel(axes: Axes, spec: FigureSpec, data: pd.DataFrame, y: str, styles
         axes.set_xticks(range(len(places)), names)
     elif len(places) <= _MOST_MARKED_POINTS:
         ticks = np.array(places) * scale_of(spec.x)
-        axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+        axes.set_xticks(ticks, _uncrowded_labels(ticks, spec.log_x))
         axes.minorticks_off()
     elif spec.log_x:
         _plain_log_labels(axes)
     return handles
+
+
+def _uncrowded_labels(ticks: Array, logarithmic: bool) -> list[str]:
+    """Blank where a label would run into the one before it."""
+    places = np.log(np.maximum(ticks, TINY)) if logarithmic else ticks
+    labels, last = [], -np.inf
+    for tick, place in zip(ticks, places, strict=True):
+        clear = place - last >= _CLOSEST_LABELS * np.ptp(places)
+        labels.append(f"{tick:g}" if clear else "")
+        last = place if clear else last
+    return labels
 
 
 def _plain_log_labels(axes: Axes) -> None:
@@ -134,7 +147,7 @@ def draw_quality_against_time(board: pd.DataFrame, folder: Path) -> dict[str, st
     datasets = list(blind.groupby("dataset", sort=False))
     across = 1 if len(datasets) < 2 else 2
     down, name = max(1, -(-len(datasets) // across)), "quality-against-time"
-    with figure_saved_as(_both_formats(folder, name), 7.0, 3.2 * down + 0.2 * -(-len(styles) // 4)) as figure:
+    with figure_saved_as(_both_formats(folder, name), 7.0, 3.2 * down + 0.2 * -(-len(styles) // 3)) as figure:
         handles = {}
         for index, (dataset, rows) in enumerate(datasets, 1):
             axes = figure.add_subplot(down, across, index, xscale="log", title=str(dataset))
@@ -145,5 +158,5 @@ def draw_quality_against_time(board: pd.DataFrame, folder: Path) -> dict[str, st
             axes.set(xlabel="Seconds of one core per second of audio", ylabel=axis_name("sdr"))
             _plain_log_labels(axes)
         if handles:
-            figure.legend(list(handles.values()), list(handles), loc="outside lower center", ncols=4)
+            figure.legend(list(handles.values()), list(handles), loc="outside lower center", ncols=3)
     return {"file": name, "title": "Quality against time for the blind methods."}

@@ -45,5 +45,6 @@ def scale_of(column: str) -> float:
 def value_name(column: str, value: Any) -> str:
     if isinstance(value, Real) and not isinstance(value, bool):
         unit = _QUANTITIES.get(column, ("", "", 1))[1]
+        unit = unit.removesuffix("s") if value == 1 and unit in ("sources", "channels", "degrees") else unit
         return f"{float(value) * scale_of(column):g} {unit}".strip()
     return str(value)
