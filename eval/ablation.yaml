@@ -7,7 +7,7 @@ datasets:
   - {dataset: validation, where: {array: [close-pair, wide-pair]}}
 methods:
   - auto
-  - {method: auto, sweep: {without: [delays, spare-class, activity, em, smoothing, stacking]}}
+  - {method: auto, sweep: {without: [delays, spare-class, activity, em, smoothing, stacking, harmonics]}}
   - map-blind
   - {method: map-blind, options: {gamma: 0}}
   - cacgmm

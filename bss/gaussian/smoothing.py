@@ -9,10 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.hermitian import trace, unit_trace
+from bss.base.hermitian import loaded, trace, unit_trace
 from bss.gaussian.posterior import Posterior
 from bss.gaussian.spatial.full_rank import FullRank
 from bss.transforms.covariance import local_average
+
+_LOADING = 1e-7
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,8 @@ class UnitTraceFullRank(FullRank):
     """Leaves all scale to the variances, so that those of neighbouring frequencies can be compared."""
 
     def updated(self, posterior: Posterior, variances: Array) -> "UnitTraceFullRank":
-        return UnitTraceFullRank(unit_trace(posterior.free_scatter))
+        # Unloaded, a covariance can lose rank while its variances grow without end, until the inversion fails.
+        return UnitTraceFullRank(loaded(unit_trace(posterior.free_scatter), _LOADING))
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from bss.gaussian.spatial.full_rank import FixedCovariances
 from bss.gaussian.spectral.free import FreeVariances
 from bss.methods.problem import Problem
 from bss.transforms import stft
+from bss.transforms.covariance import summed_powers
 from bss.transforms.representation import Representation, RepresentationName, representation
 
 
@@ -53,8 +54,7 @@ class Analysis:
 
     def shares(self, images: Array) -> Array:
         """Each of the (J, samples, I) images' share of their power in each bin of an STFT: (J, F, N)."""
-        spectra = (self.transform.analyse(image) for image in images)
-        powers = np.stack([np.einsum("fin,fin->fn", one, one.conj()).real for one in spectra]) + TINY
+        powers = np.stack([summed_powers(self.transform.analyse(image)) for image in images])
         return np.asarray(powers / powers.sum(0))
 
     def masked(self, masks: Array) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bss.base.arrays import Array
+from bss.base.arrays import TINY, Array
 from bss.base.compute import in_parallel, kernel
 
 
@@ -12,6 +12,13 @@ def outer_products(coefficients: Array) -> Array:
     planes = np.empty((rows, channels * channels, frames))
     in_parallel(_outer_products, rows, np.ascontiguousarray(coefficients, complex), planes)
     return planes
+
+
+def summed_powers(coefficients: Array) -> Array:
+    """The power of all channels together, never zero: (..., I, frames) to (..., frames)."""
+    parts = coefficients.view(float)
+    squares = np.einsum("...in,...in->...n", parts, parts)
+    return np.asarray(squares[..., ::2] + squares[..., 1::2] + TINY)
 
 
 def local_average(planes: Array, across_frequency: float = 0.25, across_time: float = 0.25) -> Array:

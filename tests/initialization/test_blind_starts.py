@@ -4,14 +4,15 @@ import pytest
 import bss
 from bss.acoustics.field import steering_vectors
 from bss.base.hermitian import adjoint, outer, pack, unit_trace, unpack
+from bss.gaussian.model import fit
 from bss.gaussian.posterior import Posterior
-from bss.gaussian.smoothing import SmoothedVariances
+from bss.gaussian.smoothing import SmoothedVariances, UnitTraceFullRank
 from bss.initialization.cacgmm import cluster, normalised_planes
 from bss.initialization.correlation_alignment import align_by_activity
 from bss.initialization.directions import Directions, estimate_directions, with_reverberation
 from bss.initialization.duet import duet_vectors
 from bss.initialization.permutation import reordered
-from bss.transforms.covariance import local_average
+from bss.transforms.covariance import local_average, outer_products
 from tests.helpers import (
     assert_never_worsens,
     complex_normal,
@@ -105,3 +106,9 @@ def test_auto_beats_the_thesis(scenes, name):
 def test_without_a_number_the_sources_are_counted(scenes, name, count):
     with pytest.warns(bss.InputWarning, match=f"estimated {count} source"):
         assert len(bss.separate(scenes[name].images[:count].sum(0), 16000, method="mixture")) == count
+
+
+def test_smoothed_em_keeps_its_covariances_invertible(rng):
+    planes = outer_products(np.repeat(complex_normal(rng, 3, 1, 40), 4, axis=1))
+    start = UnitTraceFullRank(unit_trace(random_covariances(rng, 2, 3, 4))), SmoothedVariances(np.ones((2, 3, 40)))
+    assert np.linalg.eigvalsh(fit(planes, *start, 200).spatial.covariances).min() > 1e-8

@@ -6,25 +6,25 @@ from typing import Literal
 
 import numpy as np
 
-from bss.base.arrays import TINY, Array
+from bss.base.arrays import Array
 from bss.base.hermitian import loaded, outer
 from bss.gaussian.model import fit
-from bss.gaussian.smoothing import SmoothedVariances, UnitTraceFullRank
+from bss.gaussian.smoothing import SmoothedVariances
 from bss.gaussian.spatial.full_rank import FixedCovariances, FullRank
 from bss.gaussian.spectral.free import FreeVariances
 from bss.initialization.activity import Activity
 from bss.initialization.cacgmm import whitened_planes
 from bss.initialization.correlation_alignment import aligned_clustering
 from bss.initialization.directions import Directions, estimate_directions, with_reverberation
-from bss.initialization.masks import parameters_from_masks
 from bss.initialization.panning import estimate_panning
 from bss.methods.analysis import Analysis
 from bss.methods.conditioning import recipe
 from bss.methods.options import Iterations
 from bss.methods.problem import Problem
-from bss.transforms.covariance import local_average, outer_products
+from bss.methods.refinement import refined
+from bss.transforms.covariance import local_average, outer_products, summed_powers
 
-Stage = Literal["nothing", "delays", "spare-class", "activity", "em", "smoothing", "stacking"]
+Stage = Literal["nothing", "delays", "spare-class", "activity", "em", "smoothing", "stacking", "harmonics"]
 
 _log = logging.getLogger("bss")
 
@@ -37,12 +37,12 @@ _CONFIDENCE_DB = 12.0
 
 
 @recipe("auto")
-def auto(problem: Problem, *, iterations: Iterations = 20, without: Stage = "nothing") -> Array:
-    """The best blind method: finds the delays, clusters by direction and activity, and refines by smoothed EM."""
+def auto(problem: Problem, *, iterations: Iterations = 12, without: Stage = "nothing") -> Array:
+    """The best blind method: finds the delays, clusters by direction and activity, and refines by EM and harmonics."""
     directions = blind_directions(problem, problem.n_sources)
     if directions.spacings is None and directions.direct_to_reverberant >= _DRY_DB:
         _log.info("auto: panned sources, so their gains are held fixed; window %.3g s", _PANNED_WINDOW)
-        return _unpanned(problem, iterations)
+        return _unpanned(problem, 2 * iterations)
     ratio = directions.direct_to_reverberant
     windows = (0.128, 0.16) if ratio >= _DRY_DB else (0.16, 0.192) if ratio > -3 else (0.16, 0.256)
     longest = len(problem.mixture) / problem.fs / _FRAMES_PER_WINDOW
@@ -51,12 +51,9 @@ def auto(problem: Problem, *, iterations: Iterations = 20, without: Stage = "not
     masks = blind_masks(problem, first, directions, without)
     if without == "em":
         return first.masked(masks)
-    return _refined(
-        second,
-        masks if second.transform == first.transform else second.shares(first.masked(masks)),
-        iterations,
-        without,
-    )
+    if second.transform != first.transform:
+        masks = second.shares(first.masked(masks))
+    return refined(second, masks, iterations, without != "stacking", without != "smoothing", without != "harmonics")
 
 
 def blind_directions(problem: Problem, sources: int) -> Directions:
@@ -103,9 +100,7 @@ def _masks_from_directions(coefficients: Array, frequencies: Array, directions: 
     trusted = replace(directions, direct_to_reverberant=directions.direct_to_reverberant + _CONFIDENCE_DB)
     covariances, observed = trusted.covariances(frequencies), local_average(outer_products(coefficients))
     variances = FreeVariances(_equal_variances(observed[:, :2].sum(1), len(covariances)))
-    images = fit(observed, FullRank(covariances), variances, 8).posterior.images(coefficients).view(float)
-    powers = np.einsum("jfin,jfin->jfn", images, images)
-    powers = powers[..., ::2] + powers[..., 1::2] + TINY
+    powers = summed_powers(fit(observed, FullRank(covariances), variances, 8).posterior.images(coefficients))
     return np.asarray(powers / powers.sum(0))
 
 
@@ -115,21 +110,3 @@ def _unpanned(problem: Problem, iterations: int) -> Array:
     covariances = loaded(outer(np.repeat(gains[:, None], len(stft.frequencies), axis=1)), 1e-5)
     variances = SmoothedVariances(_equal_variances(stft.power, problem.n_sources), 0.15, 0.15, rescale=False)
     return stft.separated(FixedCovariances(covariances, 1), variances, iterations)
-
-
-def _refined(stft: Analysis, masks: Array, iterations: int, without: Stage) -> Array:
-    coefficients = stft.coefficients
-    channels = coefficients.shape[1]
-    if channels == 2 and without != "stacking":
-        # Reverberation carries each frame into the next, so the previous frame serves as two more microphones.
-        previous = np.pad(coefficients[..., :-1], ((0, 0), (0, 0), (1, 0)))
-        coefficients = np.concatenate([coefficients, previous], axis=1)
-    if channels > 4:  # Beyond the closed-form kernels, an iteration costs ten times as much.
-        iterations = -(-iterations // 3)
-    observed = outer_products(coefficients)
-    covariances, variances = parameters_from_masks(observed, masks)
-    if without == "smoothing":
-        fitted = fit(observed, FullRank(covariances), FreeVariances(variances), iterations)
-    else:
-        fitted = fit(observed, UnitTraceFullRank(covariances), SmoothedVariances(variances), iterations)
-    return stft.signals(fitted.posterior.images(coefficients)[:, :, :channels])
