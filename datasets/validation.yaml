@@ -1,7 +1,7 @@
 version: 1
 kind: random-rooms
 description: >-
-  Simulated. Random rooms, arrays and numbers of talkers, with recordings that no reported scene uses. All settings of
+  Simulated. Random rooms, arrays and numbers of talkers, with recordings that no reported scene uses. The settings of
   our own methods are chosen on these scenes.
 signals: validation
 t60: [0.08, 0.15, 0.25, 0.35, 0.5]

@@ -1,11 +1,12 @@
 """Musical scores: one (notes, 3) array of start, end and MIDI pitch for each source. Times are in seconds."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.errors import InputError
+from bss.base.errors import InputError, warn
 from bss.base.text import read_text
 
 Score = tuple[Array, ...]
@@ -28,8 +29,10 @@ def read_score(path: Path) -> Score:
 
 def read_bach10_notes(path: Path) -> Score:
     """Each line has a note's onset in the audio and in the MIDI file in ms, its pitch and its part, from 1."""
-    rows = []
-    for number, line in enumerate(read_text(path).splitlines(), 1):
+    rows, text = [], read_text(path)
+    if doubtful := re.search(r"(?m)^\s*([1-9]\d{0,2}\.\d{3})\s", text):
+        warn(f"{path}: the onset {doubtful[1]} is read as {float(doubtful[1]):g} ms, not as seconds or as thousands")
+    for number, line in enumerate(text.splitlines(), 1):
         try:
             rows += [np.array(line.split(), float).reshape(4)] if line.strip() else []
         except ValueError:

@@ -121,5 +121,6 @@ def _complaint(error: Any) -> str:
     if error["type"] == "value_error":
         message = str(error["ctx"]["error"])
     else:
-        message = f"{error['msg'].replace('Input should', 'should')}; found {str(error['input'])[:60]!r}"
+        found = "nothing" if error["input"] is None else repr(str(error["input"])[:60])
+        message = f"{error['msg'].replace('Input should', 'should')}; found {found}"
     return f"{field}: {message}" if field else message

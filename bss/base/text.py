@@ -1,10 +1,11 @@
-"""Reads text and YAML as people save them.
+"""Reads text, JSON and YAML as people save them.
 
 Every YAML scalar stays a string, and the field that receives it decides its type. That is why `no` and `001` can be
 names and `5e-2` a number, and why a tag cannot construct anything.
 """
 
 import codecs
+import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -41,6 +42,23 @@ def read_text(path: Path) -> str:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: not UTF-8 or UTF-16 text. Save the file as UTF-8.") from None
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
+
+
+def read_json(path: Path) -> Any:
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        content = {}
+        for key, value in pairs:
+            if key in content:
+                raise InputError(f"{path}: duplicate key {key!r}. Keep one of the two.")
+            content[key] = value
+        return content
+
+    try:
+        return json.loads(read_text(path), object_pairs_hook=mapping)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: invalid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError(f"{path}: nested too deeply") from None
 
 
 def read_yaml(path: Path) -> dict[str, Any]:

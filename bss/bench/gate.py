@@ -1,6 +1,5 @@
 """The quality gate: fresh scores on fixed scenes, against a stored baseline."""
 
-import json
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
@@ -17,7 +16,7 @@ from pydantic import Field
 from bss.base.cards import FORMAT_VERSION, Card, NonNegative, Version, validate
 from bss.base.errors import InputError, unknown
 from bss.base.files import shipped, write_bytes, write_json
-from bss.base.text import read_text
+from bss.base.text import read_json
 from bss.bench.evaluation import Protocol, evaluate
 from bss.bench.workspace import Workspace
 from bss.methods.plugins import load_folder
@@ -63,12 +62,7 @@ class Comparison:
 
 
 def read_baseline(path: Path) -> dict[str, Entry]:
-    if not path.exists():
-        return {}
-    try:
-        return validate(Baseline, json.loads(read_text(path)), path).methods
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: invalid JSON: {error.msg}") from None
+    return validate(Baseline, read_json(path), path).methods if path.exists() else {}
 
 
 def measure(workspace: Workspace, names: Sequence[str], cores: int, done: Callable[[], None]) -> dict[str, SceneScores]:

@@ -4,9 +4,11 @@ import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bss import InputError
+from bss import InputError, InputWarning
 from bss.acoustics.geometry_file import geometry_content, load_geometry
+from bss.audio.score import read_score
 from bss.base.files import slug
+from bss.bench.gate import read_baseline
 from bss.bench.plan import Plan
 from bss.bench.workspace import Workspace
 from bss.scenes.datasets import load_dataset
@@ -103,3 +105,34 @@ def test_any_value_in_a_card_gives_scenes_or_a_message(scratch, key, value):
         assert load_dataset(scratch, {}).scenes
     except InputError as error:
         assert str(error).startswith(str(scratch))
+
+
+@pytest.mark.parametrize("saved", SAVED.values(), ids=SAVED)
+def test_a_version_1_baseline_reads_however_it_was_saved(tmp_path, saved):
+    path = tmp_path / "baseline.json"
+    path.write_bytes(saved('{"version": 1,\n"methods": {"1": {"tolerance": 0.05, "scores": {"2": 7.5, "3": -1}}}}'))
+    entry = read_baseline(path)["1"]
+    assert (entry.tolerance, entry.scores) == (0.05, {"2": 7.5, "3": -1})
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('{"methods": {"a": {"scores": {}}, "a": {"scores": {}}}}', "duplicate key 'a'"),
+        ('{"methods": {"a": {"scores": {}, "tolerence": 1}}}', "tolerance"),
+        ('{"methods": {"a": {"scores": {}, "tolerance": null}}}', "found nothing"),
+        ('{"methods":\n{},}', "line 2: invalid JSON"),
+        ("[" * 100_000, "nested too deeply"),
+    ],
+    ids=["duplicate", "misspelt", "null", "comma", "deep"],
+)
+def test_a_bad_baseline_names_its_cause(tmp_path, text, cause):
+    (tmp_path / "baseline.json").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        read_baseline(tmp_path / "baseline.json")
+
+
+def test_onsets_that_may_be_seconds_or_thousands_are_reported(tmp_path):
+    (tmp_path / "notes.txt").write_text("510 500 60 1\n1.020 1.000 62 1\n")
+    with pytest.warns(InputWarning, match="1.020 is read as 1.02 ms"):
+        read_score(tmp_path / "notes.txt")
