@@ -9,6 +9,8 @@ import numpy as np
 from scipy import fft, linalg
 
 from bss.base.arrays import Array
+from bss.base.compute import kernel, step
+from bss.base.primitives import each
 
 _LOADING = 1e-12
 _SEGMENTS_AT_ONCE = 64
@@ -71,23 +73,38 @@ def _toeplitz_cholesky(correlations: Array, loading: float) -> Array:
     first_row = correlations.transpose(2, 0, 1).reshape(size, total).copy()
     first_row[:, :size] += loading * identity
     # T minus its copy shifted by one block equals P^T P - N^T N for these two generators.
-    positive = np.linalg.solve(np.linalg.cholesky(first_row[:, :size]), first_row)
-    negative = positive.copy()
+    positive = linalg.solve_triangular(np.linalg.cholesky(first_row[:, :size]), first_row, lower=True)
     factor = np.zeros((total, total))
     factor[:size] = positive
-    for start in range(size, total, size):
-        positive, negative = positive[:, :-size], negative[:, size:]
-        # A hyperbolic rotation clears the leading block of N. Its mixed form, used here, is the stable one.
-        left, sines, right = np.linalg.svd(np.linalg.solve(positive[:, :size].T, negative[:, :size].T))
-        if sines[0] >= 1:
-            raise np.linalg.LinAlgError("the Gram matrix is not positive definite")
-        sines = sines[:, None]
-        cosines = np.sqrt((1 - sines) * (1 + sines))
-        positive, negative = left.T @ positive, right @ negative
-        positive -= sines * negative
-        positive /= cosines
-        negative *= cosines
-        negative -= sines * positive
-        positive = np.linalg.qr(positive[:, :size])[0].T @ positive
-        factor[start : start + size, start:] = positive
+    if not _schur(factor, factor[:size].copy()):
+        raise np.linalg.LinAlgError("the Gram matrix is not positive definite")
     return factor
+
+
+@kernel
+def _schur(factor: Array, negative: Array) -> bool:
+    """Each block row of the factor starts as the one above, shifted. Rotations then clear N's leading block."""
+    size, total = negative.shape
+    for row in range(size, total):
+        positive, above, pivot = factor[row, row:], factor[row - size, row - size :], negative[0, row:]
+        for other in range(1, size):
+            _clear_first(pivot, negative[other, row:])
+        sine = pivot[0] / above[0]
+        if not abs(sine) < 1:
+            return False
+        cosine = np.sqrt((1 - sine) * (1 + sine))
+        secant = 1 / cosine
+        for n in each(total - row):  # A hyperbolic rotation in its mixed form, which is the stable one.
+            positive[n] = (above[n] - sine * pivot[n]) * secant
+            pivot[n] = cosine * pivot[n] - sine * positive[n]
+    return True
+
+
+@step
+def _clear_first(kept: Array, cleared: Array) -> None:
+    """The Givens rotation that makes cleared[0] zero."""
+    length = np.hypot(kept[0], cleared[0])
+    if length > 1e-150:
+        cosine, sine = kept[0] / length, cleared[0] / length
+        for n in each(len(kept)):
+            kept[n], cleared[n] = cosine * kept[n] + sine * cleared[n], cosine * cleared[n] - sine * kept[n]
