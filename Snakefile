@@ -1,6 +1,6 @@
 # Wiring only: bss.bench.plan decides what there is to do, and bss.bench.jobs does it.
 from bss.bench.stamps import PAGE_STAMP
-from bss.bench.wiring import VOICES_FETCHED, Wiring
+from bss.bench.wiring import VOICES_FETCHED, Wiring, lift_default_rate_limit
 
 wiring = Wiring(config)
 
@@ -10,6 +10,10 @@ JOB = "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m bss.bench.jobs {param
 
 wildcard_constraints:
     key="[a-z0-9_.-]+",
+
+
+onstart:
+    lift_default_rate_limit(workflow.scheduler)
 
 
 rule all:

@@ -99,3 +99,13 @@ def in_parallel(function: Callable[..., None], rows: int, *arguments: object) ->
     function(*own, *arguments)
     for future in pending:
         future.result()
+
+
+@kernel
+def _nothing() -> None:
+    pass
+
+
+def start_numba() -> None:
+    """Numba's first call takes half a second. Made before a fork, it serves both processes."""
+    _nothing()

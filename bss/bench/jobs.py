@@ -35,11 +35,13 @@ def simulate(argument: dict[str, Any], output: Path) -> None:
 
 
 def separate(argument: dict[str, Any], output: Path) -> None:
+    from bss.base.compute import start_numba
     from bss.bench.evaluation import Protocol, evaluate, save_run
     from bss.methods.plugins import load_folder
     from bss.methods.registry import find_method
     from bss.scenes.scene import load_scenes
 
+    start_numba()
     load_folder(Path("methods"))
     scenes, *learned = map(Path, argument["inputs"])
     method, protocol = find_method(argument["method"]), Protocol(**argument["protocol"])

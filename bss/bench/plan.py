@@ -22,7 +22,7 @@ from bss.report.specs import Filter, is_among
 from bss.scenes.scene import SceneSpec, save_scenes
 
 # A job should outlast Python's start-up by far, yet leave a cluster something to spread.
-_BATCH_SECONDS = 120
+_BATCH_SECONDS = 240
 _BATCH_SCENES = 50
 
 

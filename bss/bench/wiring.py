@@ -14,6 +14,7 @@ from bss.bench.workspace import Workspace
 
 VOICES_FETCHED = "work/voices.done"
 
+_DEFAULT_RATE_LIMIT = (100, 1)  # Jobs per second.
 _BASE_MEMORY_MB = 2000
 _MEMORY_MB_PER_SECOND = 40
 
@@ -75,6 +76,13 @@ class Wiring:
     def aggregate_argument(self, wildcards: Any) -> str:
         experiment = self._plan.experiments[wildcards.key]
         return _text({"experiment": experiment.name, "key": experiment.key, "settings": self._settings})
+
+
+def lift_default_rate_limit(scheduler: Any) -> None:
+    """Snakemake 9 serves this limit with one more endless timer for each finished job, until they fill a core."""
+    limiter = getattr(scheduler, "job_rate_limiter", None)
+    if limiter is not None and (limiter.max_jobs, limiter.timespan) == _DEFAULT_RATE_LIMIT:
+        scheduler.job_rate_limiter = None
 
 
 def _text(argument: dict[str, Any]) -> str:
