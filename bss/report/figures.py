@@ -150,7 +150,8 @@ def draw_quality_against_time(board: pd.DataFrame, folder: Path) -> dict[str, st
     with figure_saved_as(_both_formats(folder, name), 7.0, 3.2 * down + 0.2 * -(-len(styles) // 3)) as figure:
         handles = {}
         for index, (dataset, rows) in enumerate(datasets, 1):
-            axes = figure.add_subplot(down, across, index, xscale="log", title=str(dataset))
+            first = next(iter(figure.axes), None)
+            axes = figure.add_subplot(down, across, index, xscale="log", title=str(dataset), sharex=first)
             for method, seconds, sdr in zip(rows["method"], rows["seconds_per_second"], rows["sdr"], strict=True):
                 (handles[method],) = axes.plot(max(seconds, 1e-5), sdr, **{**styles[method], "linestyle": "", "ms": 7})
             for sdr in board.loc[(board["dataset"] == dataset) & (board["method"] == "mixture"), "sdr"]:

@@ -2,14 +2,18 @@ import json
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import jsonschema
 import pytest
 import yaml
+from snakemake.scheduling.job_scheduler import JobRateLimiter
+from snakemake.settings.types import MaxJobsPerTimespan
 
 from bss import InputError
 from bss.bench.plan import Plan
 from bss.bench.schemas import schemas
+from bss.bench.wiring import lift_default_rate_limit
 from bss.bench.workspace import Workspace
 from tests.helpers import ROOT, TINY_ROOMS, write
 
@@ -114,3 +118,10 @@ def test_the_published_schemas_are_current():
     for name, schema in schemas().items():
         stored = json.loads((ROOT / f"docs/schemas/{name}.json").read_text())
         assert stored.items() >= json.loads(json.dumps(schema)).items(), "run: make schemas"
+
+
+@pytest.mark.parametrize(("limit", "lifted"), [("100/1s", True), ("5/1m", False)])
+def test_only_snakemakes_default_rate_limit_is_lifted(limit, lifted):
+    scheduler = SimpleNamespace(job_rate_limiter=JobRateLimiter(MaxJobsPerTimespan.parse_choice(limit)))
+    lift_default_rate_limit(scheduler)
+    assert (scheduler.job_rate_limiter is None) == lifted
