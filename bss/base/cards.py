@@ -86,6 +86,11 @@ def _beside_the_card(path: Path, info: ValidationInfo) -> Path:
     return (folder / path.expanduser()).resolve()
 
 
+def or_just(key: str, kind: Any) -> BeforeValidator:
+    """Lets a bare name stand for {key: name}."""
+    return BeforeValidator(lambda entry: {key: entry} if isinstance(entry, str) else entry, str | kind)
+
+
 class AlsoBare:
     """Tells the JSON schema that a list's single item may stand without its brackets."""
 

@@ -157,7 +157,7 @@ def _provenance(workspace: Workspace, experiment: Experiment) -> dict[str, Any]:
     packages = {*_PACKAGES, *(package for variant in methods.values() for package in variant.method.packages)}
     scenes: dict[str, dict[str, Any]] = {dataset: {} for dataset in experiment.descriptions}
     for run, record in records_of(experiment.runs, workspace.folder):
-        scenes[run.batch.dataset][record["scene"]] = {"seed": record["seed"], "data_hash": record["data_hash"]}
+        scenes[run.batch.dataset][record["scene"]] = {"seed": record["seed"], "signature": record["signature"]}
     settings = workspace.settings.model_dump(exclude_defaults=True)
     return {
         "version": FORMAT_VERSION,

@@ -5,20 +5,13 @@ from itertools import product
 from math import prod
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from bss.base.cards import FORMAT_VERSION, Card, Name, OneOrMore, Positive, Version
+from bss.base.cards import FORMAT_VERSION, Card, Name, OneOrMore, Positive, Version, or_just
 from bss.base.limits import MAX_VARIANTS
+from bss.bench.claim_spec import ClaimSpec
 from bss.metrics.scoring import ScorerName
 from bss.report.specs import FigureSpec, Filter, TableSpec
-
-
-def _or_just(key: str, kind: Any) -> BeforeValidator:
-    """Lets a bare name stand for {key: name}."""
-    return BeforeValidator(lambda entry: {key: entry} if isinstance(entry, str) else entry, str | kind)
-
-
-Rows = Annotated[Filter, _or_just("method", Filter)]
 
 
 class DatasetEntry(Card):
@@ -55,34 +48,12 @@ class AnalysisEntry(Card):
     where: Filter = {}
 
 
-class ClaimSpec(Card):
-    """The mean of `value` over the rows `of`, less its mean over the rows `minus`, paired by scene."""
-
-    claim: Name
-    source: str = Field("", description="Where the paper says so.")
-    published: float | None = Field(None, description="Leave out if the paper says only that the margin is positive.")
-    table: Name = "scores"
-    value: Name = "sdr"
-    where: Filter = {}
-    of: Rows = {}
-    minus: Rows | None = None
-    relative_to: Filter | None = Field(None, description="Subtracts the same quantity with these values in `where`.")
-    comparable: bool = Field(True, description="False if the published value comes from other data.")
-    checked: str = Field("", description="What was checked, for a claim that does not reproduce.")
-
-    @model_validator(mode="after")
-    def _has_a_statement(self) -> Self:
-        if self.published is None and self.minus is None:
-            raise ValueError("give published, minus or both")
-        return self
-
-
 class ExperimentCard(Card):
     version: Version = FORMAT_VERSION
     title: str = ""
     description: str = ""
-    datasets: OneOrMore[Annotated[DatasetEntry, _or_just("dataset", DatasetEntry)]] = []
-    methods: OneOrMore[Annotated[MethodEntry, _or_just("method", MethodEntry)]] = []
+    datasets: OneOrMore[Annotated[DatasetEntry, or_just("dataset", DatasetEntry)]] = []
+    methods: OneOrMore[Annotated[MethodEntry, or_just("method", MethodEntry)]] = []
     include_added: bool = Field(False, description="Also every method and dataset that is not built in.")
     analyses: list[AnalysisEntry] = []
     tables: list[TableSpec] = Field([], description="By default, the four metrics for each method.")

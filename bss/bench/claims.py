@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bss.base.arrays import Array
-from bss.bench.cards import ClaimSpec
+from bss.bench.claim_spec import ClaimSpec
 from bss.bench.statistics import bootstrap_interval
 from bss.report.tables import filtered
 

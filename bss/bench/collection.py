@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from bss.bench.plan import Run
 
 _LEADING = ("dataset", "scene", "method", "track", "source")
-_TRAILING = ("status", "cause", "family")
+_TRAILING = ("status", "cause", "independent_unit", "family")
 _OTHER_METRICS = (*PERCEPTUAL_METRICS, "mer", *POSITION_METRICS)
 _RESERVED = {*_LEADING, *_TRAILING, *METRICS, *_OTHER_METRICS}
 
@@ -53,6 +53,7 @@ def score_table(runs: Sequence["Run"], folder: Path) -> "pd.DataFrame":
             "track": variant.method.track,
             "status": record["status"],
             "cause": record["cause"],
+            "independent_unit": record["unit"],
             "family": variant.family,
             **{_own_name(name, _RESERVED, "scene"): value for name, value in record["factors"].items()},
             **{_own_name(name, taken, "option"): _plain(value) for name, value in variant.swept.items()},

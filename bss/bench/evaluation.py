@@ -24,6 +24,7 @@ from bss.metrics.perceptual import perceptual_scores
 from bss.metrics.positions import position_scores
 from bss.metrics.scoring import fitted, scorer_for
 from bss.scenes.scene import Scene
+from bss.scenes.signature import signature
 from bss.transforms.representation import representation
 
 METRICS = ("sdr", "sir", "sar", "isr")
@@ -153,7 +154,8 @@ def _scored(scene: Scene, outcome: Outcome, protocol: Protocol, task: Task) -> E
     record = {
         "scene": scene.name,
         "seed": scene.seed,
-        "data_hash": scene.data_hash(),
+        "signature": signature(scene),
+        "unit": scene.unit or scene.name,
         "factors": {**scene.factors, **scene.measurements},
         "duration": scene.duration,
         "status": outcome.status,

@@ -1,6 +1,4 @@
-"""The leaderboard and the claims as tables to read. Their frames hold text, as `read_csv` gives it."""
-
-from collections import Counter
+"""The leaderboard as tables to read. Its frame holds text, as `read_csv` gives it."""
 
 import pandas as pd
 
@@ -58,25 +56,4 @@ def leaderboard_tables(board: pd.DataFrame, timings: pd.DataFrame | None = None)
             f"{dataset}, {'localisation, ' * (task == 'localization')}{track} track ({own['scenes'].iloc[0]} scenes)"
         )
         tables.append(Table(title, header, rows, numeric))
-    return tables
-
-
-def claims_tally(claims: pd.DataFrame) -> str:
-    counts = Counter(claims["verdict"]).most_common()
-    return f"{len(claims)} claims: {', '.join(f'{count} {verdict}' for verdict, count in counts)}."
-
-
-def claims_tables(claims: pd.DataFrame) -> list[Table]:
-    def short(text: str) -> str:
-        return text and f"{float(text):.{4 if abs(float(text)) >= 100 else 3}g}"
-
-    header = ["Claim", "Source", "Published", "Ours", "95% interval", "Verdict", "Note"]
-    tables = []
-    for experiment, own in claims.groupby("experiment", sort=False):
-        rows = []
-        for row in own.to_dict("records"):
-            interval = "" if row["low"] == row["high"] else f"{short(row['low'])} to {short(row['high'])}"
-            values = [short(row["published"]) or "> 0", short(row["measured"]), interval]
-            rows.append([row["claim"], row["source"], *values, row["verdict"], row["note"]])
-        tables.append(Table(str(experiment), header, rows, [2, 3, 4]))
     return tables

@@ -8,15 +8,10 @@ import jinja2
 import pandas as pd
 
 from bss.base.files import visible, write_bytes, write_text
+from bss.report.claims import CLAIMS_NOTE, claims_tables, claims_tally
 from bss.report.formats import markdown, read_csv, write_csv
-from bss.report.overview import LEADERBOARD_NOTE, claims_tables, claims_tally, leaderboard_tables
+from bss.report.overview import LEADERBOARD_NOTE, leaderboard_tables
 from bss.report.summaries import failure_lines, read_summary
-
-_CLAIMS_NOTE = (
-    "Each statement of a paper beside our measurement. Reproduced: the published value lies within our interval, "
-    "widened by a tenth of that value, and a margin's interval excludes zero. Same direction: the margin is there, "
-    "but of another size. Not comparable: the published value comes from data that these results do not use."
-)
 
 
 def publish_results(results: Path) -> None:
@@ -27,7 +22,7 @@ def publish_results(results: Path) -> None:
         # As numbers again, or their minus signs would be taken for formulas.
         numbers = {name: pd.to_numeric(claims[name]) for name in ("published", "measured", "low", "high")}
         write_csv(results / "claims.csv", claims.assign(**numbers))
-        context |= {"claims": claims_tables(claims), "claims_note": f"{claims_tally(claims)} {_CLAIMS_NOTE}"}
+        context |= {"claims": claims_tables(claims), "claims_note": f"{claims_tally(claims)} {CLAIMS_NOTE}"}
         sections = [f"# Claims\n\n{context['claims_note']}\n", *map(markdown, context["claims"])]
         write_text(results / "claims.md", "\n".join(sections))
     if (path := results / "leaderboard" / "leaderboard.csv").is_file():

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from bss.base import limits
 from bss.base.cards import FORMAT_VERSION, Card, LocalPath, Name, OneOrMore, Version
-from bss.base.errors import InputError
+from bss.base.errors import InputError, suggestion
 from bss.scenes.composer import compose
 from bss.scenes.music import Rendered, recorded
 from bss.scenes.scene import Blueprint, Factors, SceneSpec, seed_of
@@ -30,6 +30,11 @@ class DatasetCard(Card):
     description: str = Field("", description="One or two sentences for the report.")
     seed: int = Field(0, ge=0, description="Changes every random draw.")
     labels: dict[str, Name] = Field({}, description="Further columns for every scene, such as a condition's name.")
+    independent_unit: OneOrMore[Name] | None = Field(
+        None,
+        description="Factors. Scenes that agree in all of them count as one in intervals and tests. "
+        "By default, every scene counts.",
+    )
     parts: list[dict[str, Any]] = Field(
         [], description="Each part overrides or, with ~, removes keys; the dataset is their union."
     )
@@ -42,7 +47,14 @@ class DatasetCard(Card):
 
     def spec(self, name: str, factors: Factors, seconds: float, blueprint: Blueprint) -> SceneSpec:
         name = "_".join(filter(None, [*self.labels.values(), name])) or "scene"
-        return SceneSpec(name, {**self.labels, **factors}, seed_of(self.seed, name), seconds, blueprint)
+        factors = {**self.labels, **factors}
+        return SceneSpec(name, factors, seed_of(self.seed, name), seconds, blueprint, self._unit(factors))
+
+    def _unit(self, factors: Factors) -> str:
+        for factor in self.independent_unit or []:
+            if factor not in factors:
+                raise InputError(f"independent_unit: unknown factor {factor!r}. {suggestion(factor, factors)}")
+        return ", ".join(f"{factor}={factors[factor]}" for factor in self.independent_unit or [])
 
     def rng(self, *names: object) -> np.random.Generator:
         return np.random.default_rng(seed_of(self.seed, *self.labels.values(), *names))

@@ -1,7 +1,6 @@
 """A scene, the description from which it is built, and the file that holds several."""
 
 import dataclasses
-import hashlib
 import json
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -27,6 +26,8 @@ class Scene:
 
     images: (sources, samples, channels)
     responses: (sources, taps, channels)
+    dry: the sources before the room, (sources, samples), at any gain
+    unit: scenes of one dataset that have the same one are not independent of each other
     geometry: the true one; `stated_geometry` is what methods are told, where that differs
     calibration: images from before a source moved, from which semi-blind methods learn; `responses` match them
     measurements: what was found on building the scene, such as its real T60
@@ -37,6 +38,7 @@ class Scene:
     mixture: Array
     mic_spacing: float | None = None
     responses: Array | None = None
+    dry: Array | None = None
     geometry: Geometry | None = None
     stated_geometry: Geometry | None = None
     calibration: Array | None = None
@@ -45,13 +47,11 @@ class Scene:
     name: str = ""
     seed: int = 0
     factors: Factors = field(default_factory=dict)
+    unit: str = ""
 
     @property
     def duration(self) -> float:
         return len(self.mixture) / self.fs
-
-    def data_hash(self) -> str:
-        return hashlib.sha256(self.mixture.tobytes() + self.images.tobytes()).hexdigest()[:16]
 
 
 class Blueprint(Protocol):
@@ -69,6 +69,7 @@ class SceneSpec:
     seed: int
     seconds: float
     blueprint: Blueprint
+    unit: str = ""
 
     def build(self) -> Scene:
         scene = self.blueprint.build()
@@ -76,7 +77,7 @@ class SceneSpec:
             name: value.astype(np.float32) for name, value in vars(scene).items() if isinstance(value, np.ndarray)
         }
         identity: dict[str, Any] = {"name": self.name, "seed": self.seed, "factors": self.factors}
-        return dataclasses.replace(scene, **identity, **single)
+        return dataclasses.replace(scene, unit=self.unit or self.name, **identity, **single)
 
     def key(self) -> str:
         """Changes with the description and with any file that it names."""

@@ -142,6 +142,7 @@ class RoomScene:
             fs=self.fs,
             images=images,
             mixture=mixture,
+            dry=None if self.background else dry,
             score=self.dry.score(self.duration),
             mic_spacing=float(geometry.spacings().max()) or None,
             responses=None if self.background else responses,

@@ -71,7 +71,8 @@ def test_an_export_hides_the_truth_unless_asked_and_then_is_a_dataset(cli, folde
     )
     cli("export", "tiny", "full", "--with-truth")
     again = write("datasets/again.yaml", "{kind: folder, folder: ../full/tiny}")
-    first, second = ({spec.build().data_hash() for spec in load_dataset(card, {}).scenes} for card in (tiny, again))
+    built = ([spec.build() for spec in load_dataset(card, {}).scenes] for card in (tiny, again))
+    first, second = ({one.mixture.tobytes() + one.images.tobytes() for one in scenes} for scenes in built)
     assert first == second
 
 
