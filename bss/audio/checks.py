@@ -1,6 +1,7 @@
 """Checks on audio that arrives as arrays."""
 
-from numbers import Real
+from numbers import Number, Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,11 +10,29 @@ from bss.base import limits
 from bss.base.arrays import Array
 from bss.base.errors import InputError
 
+_NARROW_FLOATS = ("torch.bfloat16", "torch.float16", "torch.float8")  # NumPy lacks them, or overflows in them.
+
+
+def as_array(values: object) -> Array:
+    """`np.asarray` that also takes PyTorch tensors, and lists of them. Parts of unequal shape raise a ValueError."""
+    return np.asarray(_without_tensors(values))
+
+
+def _without_tensors(values: Any) -> Any:
+    if isinstance(values, list | tuple) and values and not isinstance(values[0], Number):
+        return [_without_tensors(part) for part in values]
+    if not (hasattr(values, "detach") and hasattr(values, "cpu")):  # Known by its methods: importing torch is slow.
+        return values
+    tensor = values.detach().cpu()
+    if str(getattr(tensor, "dtype", "")).startswith(_NARROW_FLOATS):
+        tensor = tensor.float()
+    return tensor.numpy()
+
 
 def as_samples(values: ArrayLike, name: str) -> Array:
     """A finite floating-point array. Integers keep their values, so results come back on the same scale."""
     try:
-        samples = np.asarray(values)
+        samples = as_array(values)
     except ValueError:
         raise InputError(f"the {name} must be one array, but the parts differ in length or channel count") from None
     if samples.dtype.kind not in "fiu":

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import block_diag
 from scipy.optimize import linear_sum_assignment
 
 from bss.base.arrays import Array
@@ -38,7 +39,7 @@ class Scorer:
     def __init__(self, references: Array, taps: int = TAPS) -> None:
         self._references = np.asarray(references, float)
         self._energies = np.array([np.square(image).sum() for image in self._references])
-        mixings, bases = zip(*map(_orthonormal_channels, self._references), strict=True)
+        mixings, self._unmixings, bases = zip(*map(_orthonormal_channels, self._references), strict=True)
         edges = np.cumsum([0, *map(len, bases)])
         self._spans = [slice(edges[j], edges[j + 1]) for j in range(len(bases))]
         self._audible = np.flatnonzero(np.diff(edges))
@@ -51,7 +52,7 @@ class Scorer:
 
     def __call__(self, estimates: Array, permute: bool = True) -> Scores:
         count, _, channels = estimates.shape
-        signals = np.ascontiguousarray(estimates.transpose(0, 2, 1), float).reshape(count * channels, -1)
+        signals = _rows(estimates)
         correlations = self._correlate(signals)
 
         def per_source(energies: Array) -> Array:
@@ -83,15 +84,37 @@ class Scorer:
         ratios[:, self._energies == 0] = np.nan
         return Scores(ratios[0], ratios[1], ratios[2], ratios[3], order)
 
+    def filters(self, estimates: Array) -> tuple[Array, Array]:
+        """The filters that project estimates in matching order onto their own reference, and onto all references.
 
-def _orthonormal_channels(image: Array) -> tuple[Array, Array]:
-    """image.T = mixing.T @ basis, with orthonormal rows in `basis` and none for silent or dependent channels."""
+        Both are (taps, reference signals, estimate signals), with the channels of each source side by side.
+        """
+        channels = estimates.shape[2]
+        correlations = self._correlate(_rows(estimates))
+        own = np.zeros_like(correlations)
+        for j, projector in self._own.items():
+            block = (slice(None), self._spans[j], slice(j * channels, (j + 1) * channels))
+            own[block] = projector.filters(correlations[block])
+        from_basis = block_diag(*self._unmixings).T
+        return from_basis @ own, from_basis @ self._all.filters(correlations)
+
+
+def _rows(images: Array) -> Array:
+    return np.ascontiguousarray(images.transpose(0, 2, 1), float).reshape(-1, images.shape[1])
+
+
+def _orthonormal_channels(image: Array) -> tuple[Array, Array, Array]:
+    """image.T = mixing.T @ basis and basis = unmixing @ image.T.
+
+    The rows of `basis` are orthonormal, and there are none for silent or dependent channels.
+    """
     norms = np.sqrt(np.einsum("tc,tc->c", image, image))
     scale = np.divide(1, norms, out=np.zeros(len(norms)), where=norms > 0)
     values, vectors = np.linalg.eigh(image.T @ image * np.outer(scale, scale))
     kept = values > 1e-13
     values, vectors = np.sqrt(values[kept]), vectors[:, kept]
-    return (vectors * values).T * norms, (vectors / values).T * scale @ image.T
+    unmixing = (vectors / values).T * scale
+    return (vectors * values).T * norms, unmixing, unmixing @ image.T
 
 
 def decibels(signal: Array, error: Array) -> Array:

@@ -61,9 +61,16 @@ class Projector:
 
     def energies(self, correlations: Array) -> Array:
         """The energy of each signal's projection, from (taps, references, signals) correlations."""
+        return np.asarray((self._whitened(correlations) ** 2).sum(0))
+
+    def filters(self, correlations: Array) -> Array:
+        """The (taps, references, signals) filters that turn the references into each signal's projection."""
+        solved = linalg.solve_triangular(self._factor, self._whitened(correlations), check_finite=False)
+        return np.asarray(solved.reshape(correlations.shape))
+
+    def _whitened(self, correlations: Array) -> Array:
         stacked = correlations.reshape(-1, correlations.shape[2])
-        solved = linalg.solve_triangular(self._factor.T, stacked, lower=True, check_finite=False)
-        return np.asarray((solved**2).sum(0))
+        return np.asarray(linalg.solve_triangular(self._factor.T, stacked, lower=True, check_finite=False))
 
 
 def _toeplitz_cholesky(correlations: Array, loading: float) -> Array:

@@ -1,22 +1,16 @@
 """`bss.score`, and the choice of scorer."""
 
-import warnings
-from collections.abc import Callable
-from functools import partial
-from typing import Literal, get_args
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
 from bss.audio.checks import as_samples
 from bss.base.arrays import TINY, Array
-from bss.base.errors import InputError, unknown, warn
-from bss.base.limits import MAX_CHANNELS, MAX_SCORED_SIGNALS
-from bss.metrics.bss_eval import CEILING_DB, TAPS, Scorer
+from bss.base.errors import InputError, warn
+from bss.base.limits import MAX_CHANNELS
 from bss.metrics.bss_eval import Scores as Scores
-
-ScorerName = Literal["bss", "mir_eval"]
+from bss.metrics.scorers import ScorerName as ScorerName
+from bss.metrics.scorers import scorer_for as scorer_for
 
 _LENGTH_TOLERANCE = 0.02
 _CODEC_PADDING = 2304  # Two MP3 frames.
@@ -42,19 +36,6 @@ def score(references: ArrayLike, estimates: ArrayLike, *, permute: bool = True, 
                 "SDR and ISR count that as distortion: align the files first."
             )
     return scores
-
-
-def scorer_for(references: Array, name: str) -> Callable[[Array, bool], Scores]:
-    if name not in get_args(ScorerName):
-        raise unknown("scorer", name, get_args(ScorerName))
-    sources, samples, channels = references.shape
-    if sources * channels > MAX_SCORED_SIGNALS:
-        raise InputError(f"{sources} sources of {channels} channels exceed the limit of {MAX_SCORED_SIGNALS} signals")
-    if samples < TAPS:
-        raise InputError(f"the references are too short to score: {samples} samples, under {TAPS}")
-    if not references.any():
-        raise InputError("the references are all silent: every sample is zero")
-    return Scorer(references) if name == "bss" else partial(_mir_eval, references)
 
 
 def matched(references: ArrayLike, estimates: ArrayLike) -> tuple[Array, Array]:
@@ -102,16 +83,3 @@ def _constant_delay(reference: Array, estimates: Array) -> int:
     if best[lag] < 0.7 or 1 - best[0] < 2 * (1 - best[lag]):
         return 0
     return lag if lag < size // 2 else lag - size
-
-
-def _mir_eval(references: Array, estimates: Array, permute: bool) -> Scores:
-    from mir_eval.separation import bss_eval_images
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", FutureWarning)
-            *ratios, permutation = bss_eval_images(references.astype(float), estimates.astype(float), permute)
-    except (ValueError, AttributeError, np.linalg.LinAlgError) as error:
-        raise InputError(f"mir_eval cannot score these signals ({error}). The default scorer can.") from None
-    sdr, isr, sir, sar = np.clip(ratios, -CEILING_DB, CEILING_DB)
-    return Scores(sdr, isr, sir, sar, np.asarray(permutation))
