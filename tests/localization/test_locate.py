@@ -124,7 +124,17 @@ def test_scores_match_estimates_optimally_and_count_frames():
     true = np.eye(3)[:2]
     assert position_scores(true, true[::-1] + np.array([[0, 0, 0.3], [0, 0, 0.05]]))["located"].tolist() == [100, 0]
     frames = position_scores(true, np.array([[true[0]], [true[1]], [true[1]], [[0, 3, 0]]]))
-    assert frames["located"].tolist() == [75, 75] and frames["rmse"][0] == 1
+    assert frames["frame_located"].tolist() == [75, 75] and frames["frame_rmse"].tolist() == [1, 1]
+    assert frames["located"].tolist() == [25, 50]
+
+
+def test_a_source_that_was_not_found_is_lost():
+    true = np.array([[1.0, 1, 1], [2, 1, 1], [3, 1, 1], [4, 1, 1]])
+    for estimates in (true[2:3], np.tile(true[2], (5, 1, 1))):
+        scores = position_scores(true, estimates)
+        assert scores["rmse"].tolist() == [10, 10, 0, 10] and scores["located"].tolist() == [0, 0, 100, 0]
+    complete = position_scores(true, true[::-1], permute=False)
+    assert complete["rmse"].tolist() == complete["frame_rmse"].tolist() == [3, 1, 1, 3]
 
 
 def test_directional_microphones_agree_with_the_simulator_and_with_integration(rng):
