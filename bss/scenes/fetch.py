@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import lzma
 import os
 import shutil
 import subprocess
@@ -19,6 +20,7 @@ SPHINX_URL = (
     "https://raw.githubusercontent.com/cmusphinx/pocketsphinx/af4b79655e8ba2b44d0015f56586c96a82c0d99a/test/data"
 )
 FOLDER_VARIABLE = "BSS_VOICES_FROM"
+FETCH_ERRORS = (OSError, subprocess.SubprocessError, tarfile.TarError, lzma.LZMAError, EOFError, ValueError)
 
 _ARCHIVES = (".deb", ".tar.gz", ".tgz", ".tar.xz")
 
@@ -52,7 +54,7 @@ def fetch_voices() -> None:
         with tempfile.TemporaryDirectory() as scratch:
             try:
                 source(Path(folder).expanduser() if folder else Path(scratch))
-            except (OSError, subprocess.SubprocessError, tarfile.TarError, EOFError, ValueError) as error:
+            except FETCH_ERRORS as error:
                 problems.append(f"{source.__name__[1:].replace('_', ' ')}: {error}")
     if missing := _missing():
         raise InputError(
@@ -63,15 +65,18 @@ def fetch_voices() -> None:
 
 
 def _from_folder(folder: Path) -> None:
+    wanted = {file.sha256: file for file in _missing()}
+    for data in files_named(folder, {PurePosixPath(file.path).name for file in wanted.values()}):
+        if file := wanted.get(hashlib.sha256(data).hexdigest()):
+            write_bytes(_cached(file), data)
+
+
+def files_named(folder: Path, names: set[str]) -> Iterator[bytes]:
     """The folder may hold Debian packages, upstream archives, or their unpacked files."""
     if not folder.is_dir():
         raise OSError(f"{folder} is not a folder")
-    wanted = {file.sha256: file for file in _missing()}
-    names = {PurePosixPath(file.path).name for file in wanted.values()}
     for path in sorted(folder.rglob("*")):
-        for data in _candidates(path, names):
-            if file := wanted.get(hashlib.sha256(data).hexdigest()):
-                write_bytes(_cached(file), data)
+        yield from _candidates(path, names)
 
 
 def _candidates(path: Path, names: set[str]) -> Iterator[bytes]:
@@ -99,6 +104,11 @@ def _debian_payload(path: Path) -> bytes:
 
 
 def _from_apt(scratch: Path) -> None:
+    _from_folder(apt_download({file.package for file in _missing()}, scratch))
+
+
+def apt_download(packages: set[str], scratch: Path, patience: int = 30, retries: int = 2) -> Path:
+    """The folder, inside `scratch`, that then holds the packages. A server may be silent for `patience` seconds."""
     if not shutil.which("apt-get"):
         raise OSError("apt-get is not installed")
     # With lists and caches of its own, apt needs neither root nor an earlier update.
@@ -107,16 +117,17 @@ def _from_apt(scratch: Path) -> None:
     settings = scratch / "apt.conf"
     settings.write_text(
         f'Dir::State::Lists "{scratch}/lists"; Dir::Cache "{scratch}/cache"; Debug::NoLocking "true";\n'
-        'Acquire::Languages "none"; Acquire::Retries "2";\n'
+        f'Acquire::Languages "none"; Acquire::Retries "{retries}";\n'
+        f'Acquire::http::Timeout "{patience}"; Acquire::https::Timeout "{patience}";\n'
         "#clear APT::Update::Pre-Invoke;\n#clear APT::Update::Post-Invoke;\n#clear APT::Update::Post-Invoke-Success;\n"
     )
     # One unreachable repository fails the update, though the others may well have the packages.
-    for action in (["update"], ["download", *sorted({file.package for file in _missing()})]):
+    for action in (["update"], ["download", *sorted(packages)]):
         command = ["apt-get", "-qq", "-c", str(settings), *action]
         done = subprocess.run(command, cwd=scratch / "packages", capture_output=True, text=True, timeout=600)
     if done.returncode:
         raise OSError(done.stderr.strip().rpartition("\n")[2])
-    _from_folder(scratch / "packages")
+    return scratch / "packages"
 
 
 def _from_upstream(scratch: Path) -> None:
