@@ -1,36 +1,17 @@
 """BSS Eval for source images (thesis 8.2.1)."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.linalg import block_diag
 from scipy.optimize import linear_sum_assignment
 
 from bss.base.arrays import Array
 from bss.metrics.projection import Correlator, Projector
+from bss.metrics.scores import Scores
 
 TAPS = 512
 
 # Each energy is a difference of quadratic forms, so a ratio beyond this is rounding noise.
 CEILING_DB = 100.0
-
-
-@dataclass(frozen=True)
-class Scores:
-    """Ratios in dB, one per reference, NaN where undefined. Reference j is matched by estimate `permutation[j]`.
-
-    Unpacks in mir_eval's order: `sdr, isr, sir, sar, permutation = scores`.
-    """
-
-    sdr: Array
-    isr: Array
-    sir: Array
-    sar: Array
-    permutation: Array
-
-    def __iter__(self) -> Iterator[Array]:
-        return iter((self.sdr, self.isr, self.sir, self.sar, self.permutation))
 
 
 class Scorer:

@@ -10,7 +10,8 @@ import numpy as np
 from bss.base.arrays import Array
 from bss.base.errors import InputError, unknown
 from bss.base.limits import MAX_SCORED_SIGNALS
-from bss.metrics.bss_eval import CEILING_DB, TAPS, Scorer, Scores
+from bss.metrics.bss_eval import CEILING_DB, TAPS, Scorer
+from bss.metrics.scores import Scores
 
 ScorerName = Literal["bss", "mir_eval"]
 

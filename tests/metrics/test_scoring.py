@@ -122,7 +122,7 @@ def test_a_small_difference_in_length_is_mended_and_a_delay_is_reported(scenes):
     ("change", "cause"),
     [
         (lambda x: x[:1], "source counts differ"),
-        (lambda x: x[..., :1], "channel counts differ"),
+        (lambda x: x[..., [0, 1, 1]], "channel counts differ"),
         (lambda x: x[:, :1000], "lengths differ"),
         (lambda x: x.swapaxes(1, 2), "swapped axes"),
         (lambda x: x * np.nan, "NaN"),
