@@ -1,75 +1,156 @@
 """Ranks methods for each dataset, task and track. docs/leaderboard.md states the rules."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from bss.bench.evaluation import METRICS
-from bss.bench.statistics import bootstrap_interval, sign_flip_p_value
+from bss.base.errors import unknown
 from bss.methods.problem import TRACKS
-from bss.metrics.positions import POSITION_METRICS
+from bss.metrics.catalog import CATALOG
+from bss.metrics.positions import LOST_METRES
+from bss.report.statistics import bootstrap_interval, holm, least_p_value, scene_means, scene_units, sign_flip_p_value
 
+# Every board has these. A column follows for each other metric that was measured.
 COLUMNS = (
     *("dataset", "task", "track", "rank", "method", "sdr", "low", "high", "gain", "sir", "sar", "isr", "rmse"),
     *("located", "p_next", "beats_next", "scenes", "failed", "not_applicable", "self_reported", "note"),
+    *("ranked_by", "units", "p_next_holm", "lead", "reused_from", "si_sdr", "si_sdr_improvement"),
 )
+SEPARATION_METRICS = tuple(name for name, metric in CATALOG.items() if metric.needs != "positions")
+
+_LOCALIZATION_METRICS = ("rmse", "located")
 _SIGNIFICANCE = 0.05
-_LOST_METRES = 10.0
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A method's row, and its ranking metric on each scene. `values` is None if it cannot be ranked."""
+
+    row: dict[str, Any]
+    values: "pd.Series[float] | None"
 
 
 def leaderboard(
-    scores: pd.DataFrame, self_reported: Collection[str] = (), localizers: Collection[str] = ()
+    scores: pd.DataFrame,
+    self_reported: Collection[str] = (),
+    localizers: Collection[str] = (),
+    rank_by: str | None = None,
 ) -> pd.DataFrame:
+    """By default, separators are ranked by SDR, or by SI-SDR on a dataset where one of them has mono outputs."""
+    if rank_by not in (None, *SEPARATION_METRICS):
+        raise unknown("ranking metric", str(rank_by), SEPARATION_METRICS)
+    scores = scores.reset_index(drop=True)
+    numbers = scores.reindex(columns=list(CATALOG)).astype(float)
+    texts = scores.reindex(columns=["cause", "reused_from"]).astype(object).fillna("").astype(str)
+    scores = scores.assign(**{str(name): column for part in (numbers, texts) for name, column in part.items()})
     rows = []
     for (dataset, locates), table in scores.groupby([scores["dataset"], scores["method"].isin(localizers)], sort=False):
-        for row in _rows(table, list(POSITION_METRICS if locates else METRICS)):
-            task = "localization" if locates else "separation"
-            rows.append({**row, "dataset": dataset, "task": task, "self_reported": row["method"] in self_reported})
-    board = pd.DataFrame(rows).reindex(columns=list(COLUMNS))
-    return board.astype({"rank": "Int64"}).round(3)
+        main = "rmse" if locates else rank_by or ("si_sdr" if _mono_rows(table).any() else "sdr")
+        shared = {"dataset": dataset, "task": "localization" if locates else "separation", "ranked_by": main}
+        for row in _rows(table, main, _LOCALIZATION_METRICS if locates else SEPARATION_METRICS):
+            rows.append({**row, **shared, "self_reported": row["method"] in self_reported})
+    board = pd.DataFrame(rows)
+    board = board.reindex(columns=[*COLUMNS, *(name for name in CATALOG if name in board and name not in COLUMNS)])
+    digits = {name: 4 if name.startswith("p_next") else 3 for name in board.select_dtypes("float")}
+    return board.astype({"rank": "Int64"}).round(digits)
 
 
-def _worst_scores(table: pd.DataFrame, metrics: list[str]) -> pd.DataFrame:
-    """What a failed scene counts as: silence (0 dB) or a miss by 10 m, unless some method did worse there."""
-    by_scene = table.groupby(["scene", "method"])[metrics].mean().groupby("scene")
-    worst = by_scene.min().clip(upper=0).fillna(0)
-    return (
-        worst.assign(rmse=by_scene.max()["rmse"].clip(lower=_LOST_METRES).fillna(_LOST_METRES))
-        if "rmse" in metrics
-        else worst
-    )
+def _mono_rows(table: pd.DataFrame) -> "pd.Series[bool]":
+    return (table["status"] == "ok") & table["sdr"].isna() & table["si_sdr"].notna()
 
 
-def _rows(table: pd.DataFrame, metrics: list[str]) -> Iterator[dict[str, Any]]:
-    main, sign = metrics[0], -1 if metrics[0] == "rmse" else 1
-    worst, baseline = _worst_scores(table, metrics), table[table["method"] == "mixture"].groupby("scene")[main].mean()
+def _rows(table: pd.DataFrame, main: str, metrics: Collection[str]) -> Iterator[dict[str, Any]]:
+    by_scene = {name: _counted_scores(table, name) for name in metrics if name == main or table[name].notna().any()}
+    units, sign = scene_units(table).droplevel("dataset"), CATALOG[main].sign
     for track in TRACKS:
-        entries = []
-        for method, own in table[table["track"] == track].groupby("method"):
-            states, values = own.groupby("scene")["status"].first(), own.groupby("scene")[metrics].mean()
-            values.loc[states == "failed"] = worst.loc[states.index[states == "failed"]]
-            entry = {"method": method, "track": track, **_counts(own, states)}
-            if not entry["not_applicable"]:  # A mean over some of the scenes cannot be compared with the others.
-                entry |= {name: float(values[name].mean()) for name in metrics}
-                entry["low"], entry["high"] = bootstrap_interval(values[main].to_numpy())
-                entry["gain"] = float((values[main] - baseline).mean())
-            entries.append((entry, sign * values[main]))
-        entries.sort(key=lambda pair: (pair[0]["not_applicable"], pair[0]["failed"] > 0, -sign * pair[0].get(main, 0)))
-        ranked = [pair for pair in entries if main in pair[0]]
-        for rank, (entry, merit) in enumerate(ranked, 1):
-            entry["rank"] = rank
-            if rank < len(ranked):
-                differences = (merit - ranked[rank][1]).dropna().to_numpy()
-                entry["p_next"] = sign_flip_p_value(differences)
-                entry["beats_next"] = bool(entry["p_next"] < _SIGNIFICANCE and differences.sum() > 0)
-        yield from (entry for entry, _ in entries)
+        methods = table[table["track"] == track].groupby("method")
+        entries = [_entry(str(method), own, by_scene, main, units) for method, own in methods]
+        ranked = [entry for entry in entries if entry.values is not None]
+        ranked.sort(key=lambda entry: (entry.row["failed"] > 0, -sign * entry.row[main]))
+        leads = _leads([sign * entry.values for entry in ranked if entry.values is not None], units)
+        for rank, (entry, lead) in enumerate(zip(ranked, [*leads, {}], strict=False), 1):
+            yield {**entry.row, **lead, "track": track, "rank": rank}
+        unranked = [entry.row for entry in entries if entry.values is None]
+        yield from ({**row, "track": track} for row in sorted(unranked, key=lambda row: row["not_applicable"]))
 
 
-def _counts(own: pd.DataFrame, states: "pd.Series[str]") -> dict[str, Any]:
-    return {
+def _counted_scores(table: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """Scenes by methods, with each failure at its scene's worst. Scenes where the metric is undefined are left out."""
+    ok, failed = table["status"] == "ok", table["status"] == "failed"
+    values = table[metric].where(ok)
+    if CATALOG[metric].needs == "one channel":  # Else silencing the hardest source would raise a mean.
+        weakest = values.groupby([table["scene"], table["source"]]).transform("min").clip(upper=0)
+        values = values.mask(values.isna() & (table["cause"] == "silent estimate"), weakest)
+    means = scene_means(table.assign(**{metric: values}), metric, by=["method"]).droplevel("dataset").unstack("method")
+    failures = failed.groupby([table["scene"], table["method"]]).any().unstack(fill_value=False).reindex_like(means)
+    undefined = means.isna().all(axis=1) & means.index.isin(table.loc[ok, "scene"])
+    counted = means.mask(failures, _worst_scores(table, means, metric), axis=0)
+    return counted.reindex([scene for scene in table["scene"].unique() if not undefined[scene]])
+
+
+def _worst_scores(table: pd.DataFrame, means: pd.DataFrame, metric: str) -> "pd.Series[float]":
+    """What a failed scene counts as: 0, or a lost source, unless any method or doing nothing is worse there."""
+    sign = CATALOG[metric].sign
+    merits = sign * means
+    worst = merits.min(axis=1).fillna(merits.min().min())
+    if metric == "si_sdr":
+        worst = worst.combine((table["si_sdr"] - table["si_sdr_improvement"]).groupby(table["scene"]).mean(), np.fmin)
+    ceiling = -LOST_METRES if metric == "rmse" else 0.0
+    return sign * worst.clip(upper=ceiling).fillna(ceiling)
+
+
+def _entry(
+    method: str, own: pd.DataFrame, by_scene: dict[str, pd.DataFrame], main: str, units: "pd.Series[int]"
+) -> _Entry:
+    states = own.groupby("scene")["status"].first()
+    values = by_scene[main][method]
+    declined = int((states == "not applicable").sum())
+    obstacle = "" if declined else _obstacle(own, values, main, len(units))
+    row = {
+        "method": method,
         "scenes": len(states),
+        "units": units[states.index].nunique(),
         "failed": int((states == "failed").sum()),
-        "not_applicable": int((states == "not applicable").sum()),
-        "note": "; ".join(own.loc[own["cause"].fillna("") != "", "cause"].unique()[:2]),
+        "not_applicable": declined,
+        "reused_from": ", ".join(filter(None, own["reused_from"].unique())),
+        "note": "; ".join(filter(None, [obstacle, *own.loc[own["cause"] != "", "cause"].unique()[:2]])),
     }
+    if not declined:  # A mean over some of the scenes cannot be compared with the others.
+        row |= {name: float(scores[method].mean(skipna=False)) for name, scores in by_scene.items()}
+    if declined or obstacle:
+        return _Entry(row, None)
+    row["low"], row["high"] = bootstrap_interval(values, units[values.index])
+    if "mixture" in by_scene[main]:
+        row["gain"] = float((values - by_scene[main]["mixture"]).mean(skipna=False))
+    return _Entry(row, values)
+
+
+def _obstacle(own: pd.DataFrame, values: "pd.Series[float]", main: str, scenes: int) -> str:
+    """Why a method that declined no scene has no rank all the same, if so."""
+    metric = CATALOG[main]
+    if metric.needs == "images" and _mono_rows(own).any():
+        return f"mono outputs have no {metric.heading}: return source images, or set rank_by: si_sdr in the card"
+    if absent := scenes - own["scene"].nunique():
+        return f"not run on {absent} of {scenes} scenes"
+    if values.isna().all():
+        return f"has no {metric.heading} here: choose another rank_by in the card"
+    return f"has no {metric.heading} on {values.isna().sum()} of {scenes} scenes" if values.isna().any() else ""
+
+
+def _leads(merits: "list[pd.Series[float]]", units: "pd.Series[int]") -> list[dict[str, Any]]:
+    """Whether each method is ahead of the next, with all of a table's comparisons as one family."""
+    differences = [ahead - behind for ahead, behind in pairwise(merits)]
+    raw = [sign_flip_p_value(paired, units[paired.index]) for paired in differences]
+    leads = []
+    for paired, p_value, corrected in zip(differences, raw, holm(raw), strict=True):
+        lead: dict[str, Any] = {"p_next": p_value, "p_next_holm": float(corrected)}
+        if len(raw) * least_p_value(units[paired.index].nunique()) >= _SIGNIFICANCE:
+            leads.append({**lead, "lead": "too few units"})
+        else:
+            beats = bool(corrected < _SIGNIFICANCE and paired.sum() > 0)
+            leads.append({**lead, "beats_next": beats, "lead": "yes" if beats else "no"})
+    return leads

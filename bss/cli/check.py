@@ -3,36 +3,63 @@
 from argparse import Namespace
 from itertools import count
 from pathlib import Path
+from statistics import fmean
 
 from bss.bench import gate
 from bss.bench.workspace import Workspace
 from bss.cli.terminal import print_table, progress_bar
+from bss.metrics.catalog import CATALOG
 from bss.report.formats import Table
+from bss.report.labels import axis_name
 
 
 def run(arguments: Namespace) -> int:
-    # The baseline holds for the default voices, whatever bss.yaml says.
-    workspace = Workspace(Path(), {"speech": None})
-    gate.read_baseline(workspace.folder / "eval" / gate.BASELINE)  # Refuses a damaged one before the work.
-    names = arguments.methods or [name for name, method in workspace.methods.items() if not method.estimates]
+    workspace = Workspace(Path())
+    checks = gate.checks_for(workspace, arguments.methods, arguments.dataset, arguments.metric)
     finished = count(1)
     with progress_bar("Methods") as progress:
-        measured = gate.measure(workspace, names, arguments.cores, lambda: progress(next(finished), len(names)))
-    comparisons = gate.compare(workspace, measured)
-    rows = [
-        [one.method, _text(one.baseline), _text(one.measured), _text(one.worst_change, "+"), one.verdict, one.detail]
-        for one in comparisons
-    ]
-    header = ["Method", "Baseline", "Now", "Worst scene", "Verdict", "Detail"]
-    print_table(Table("Mean SDR in dB; for a localiser, minus its RMSE in metres", header, rows, [1, 2, 3]))
+        measured = gate.measure(workspace, checks, arguments.cores, lambda: progress(next(finished), len(checks)))
     if arguments.update:
-        print(f"Wrote {gate.update_baseline(workspace, measured)}")
+        path = workspace.folder / "eval" / gate.BASELINE
+        print_table(_recorded_table(gate.update_baseline(path, measured)))
+        for one in measured:
+            if one.missing_package:
+                print(f"Not recorded: {one.check.method} {one.why_unscored}")
+        print(f"Wrote {path}")
         return 0
+    comparisons = gate.compare(measured)
+    print_table(_comparison_table(measured, comparisons))
     gate.write_junit(arguments.junit, comparisons)
     failed = sum(not one.passed for one in comparisons)
     skipped = sum(one.verdict == "skipped" for one in comparisons)
     print(f"{len(comparisons) - failed - skipped} passed, {failed} failed, {skipped} skipped")
     return 1 if failed else 0
+
+
+def _comparison_table(measured: list[gate.Measurement], comparisons: list[gate.Comparison]) -> Table:
+    subjects = {one.check.method: _subject(one) for one in measured}
+    rows = []
+    for one in comparisons:
+        figures = _text(one.baseline), _text(one.measured), _text(one.worst_change, "+")
+        rows.append([one.method, *subjects.get(one.method, ("", "")), *figures, one.verdict, one.detail])
+    header = ["Method", "Dataset", "Metric", "Baseline", "Now", "Worst scene", "Verdict", "Detail"]
+    return Table("Mean scores against the baseline", header, rows, [3, 4, 5])
+
+
+def _recorded_table(recorded: list[gate.Measurement]) -> Table:
+    rows = []
+    for one in recorded:
+        sign = CATALOG[one.metric].sign
+        before = [sign * score for score in (one.entry.scores.values() if one.entry else []) if score is not None]
+        now = {scene: sign * score for scene, score in one.numbers.items()}
+        means = (_text(fmean(scores) if scores else None) for scores in (before, list(now.values())))
+        scenes = ", ".join(f"{scene} {_text(score)}" for scene, score in now.items())
+        rows.append([one.check.method, *_subject(one), *means, scenes or one.why_unscored])
+    return Table("Recorded scores", ["Method", "Dataset", "Metric", "Mean before", "Mean", "Scenes"], rows, [3, 4])
+
+
+def _subject(measured: gate.Measurement) -> tuple[str, str]:
+    return measured.check.dataset, axis_name(measured.metric)
 
 
 def _text(value: float | None, sign: str = "") -> str:

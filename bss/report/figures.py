@@ -1,6 +1,7 @@
 """Figures, as PNG for the page and PDF for papers."""
 
 import io
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,13 +17,16 @@ from matplotlib.ticker import FuncFormatter
 
 from bss.base.arrays import TINY, Array
 from bss.base.files import slug, write_bytes
-from bss.report.labels import axis_name, scale_of, value_name
+from bss.report.labels import axis_name, condition_name, scale_of, value_name
 from bss.report.specs import FigureSpec
+from bss.report.statistics import scene_means
 from bss.report.style import RC, looks
-from bss.report.tables import CEILING, RATIOS, filtered, require_columns
+from bss.report.tables import CEILING, RATIOS, filtered, measured_columns, require_columns
 
 _MOST_MARKED_POINTS = 12
 _CLOSEST_LABELS = 0.06  # Of the axis.
+_MOST_LEVEL_LETTERS = 40  # Longer rows of tick labels are slanted.
+_HATCHES = {"-": "", "--": "////", "-.": "....", ":": "xxxx"}
 
 
 @contextmanager
@@ -49,34 +53,62 @@ def _both_formats(folder: Path, name: str) -> list[Path]:
 def draw_figure(spec: FigureSpec, table: pd.DataFrame, folder: Path) -> dict[str, str]:
     """Returns the figure's entry in the experiment's summary."""
     data = filtered(table, spec.where)
-    require_columns(spec.name, data, [spec.x, *spec.y, spec.series, *filter(None, [spec.panels])])
+    require_columns(spec.name, data, [spec.x, spec.series, *filter(None, [spec.panels])])
+    metrics = measured_columns(spec.name, data, spec.y)
+    data = data.reindex(columns=list(dict.fromkeys([*data, *metrics])))
     parts = list(data.groupby(spec.panels, sort=False)) if spec.panels else [(None, data)]
-    panels = [(value, part, y) for value, part in parts for y in spec.y] or [(None, data, spec.y[0])]
-    series = list(data[spec.series].dropna().unique())
-    styles = looks([value_name(spec.series, one) for one in series], spec.series in ("method", "family"))
-    across = 1 if len(panels) == 1 else 3 if len(panels) % 3 == 0 else 2
-    down, columns = -(-len(panels) // across), 2 if max(map(len, styles), default=0) > 30 else 3
-    legend = 0 if spec.series == spec.x else 0.22 * -(-len(series) // columns)
-    height = down * (0.7 + 0.22 * len(series) if spec.series == spec.x else 3.2 if across == 1 else 2.6) + legend
-    with figure_saved_as(_both_formats(folder, spec.name), 7.0 if across > 1 else 5.6, height) as figure:
+    panels = [(value, part, y) for value, part in parts for y in metrics] or [(None, data, metrics[0])]
+    series, sideways = list(data[spec.series].dropna().unique()), spec.series == spec.x
+    name_of = value_name if sideways and spec.x != "t60" else condition_name
+    styles = looks([name_of(spec.series, one) for one in series], spec.series in ("method", "family"))
+    crowded = spec.style == "bars" and not sideways and len(series) * data[spec.x].nunique() > 40
+    across = 1 if crowded else _panels_across(len(panels))
+    down, columns = -(-len(panels) // across), 2 if max(map(len, styles), default=0) > 30 else 5 if crowded else 3
+    legend = 0 if sideways else 0.22 * -(-len(series) // columns)
+    height = down * (0.7 + 0.22 * len(series) if sideways else 3.8 if crowded else 3.2 if across == 1 else 2.6)
+    width = 10.0 if crowded or across > 3 else 7.0 if across > 1 else 5.6
+    with figure_saved_as(_both_formats(folder, spec.name), width, height + legend) as figure:
         handles: dict[str, Any] = {}
+        first_of: dict[str, Axes] = {}
         for index, (value, part, y) in enumerate(panels, 1):
-            axes = figure.add_subplot(down, across, index)
-            handles |= _draw_panel(axes, spec, part, y, dict(zip(series, styles.items(), strict=True)))
+            axes = figure.add_subplot(down, across, index, sharex=first_of.get(y) if sideways else None)
+            first_of.setdefault(y, axes)
+            draw = _draw_ranking if sideways else _draw_panel
+            handles |= draw(axes, spec, part, y, dict(zip(series, styles.items(), strict=True)))
             if spec.panels:
-                axes.set_title(value_name(spec.panels, value), fontsize=9)
+                axes.set_title(textwrap.fill(condition_name(spec.panels, value), 84 // across + 6), fontsize=9)
         if handles and legend:
             names = [name for name in styles if name in handles]
             figure.legend([handles[name] for name in names], names, loc="outside lower center", ncols=columns)
     return {"file": slug(spec.name), "title": spec.title}
 
 
+def _panels_across(count: int) -> int:
+    return 1 if count < 2 else 4 if count > 9 else 3 if count % 3 == 0 else 2
+
+
 def _means(rows: pd.DataFrame, x: str, y: str) -> "pd.Series[float]":
     """No point where a scene has no score, or where the ratio is beyond measure."""
-    means = rows.groupby(x, sort=pd.api.types.is_numeric_dtype(rows[x]))[y].mean()
+    means = scene_means(rows, y, by=[x]).groupby(level=0, sort=pd.api.types.is_numeric_dtype(rows[x])).mean()
     if "status" in rows:
         means = means.where((rows["status"] == "ok").groupby(rows[x]).all() & ((means < CEILING) | (y not in RATIOS)))
     return means * scale_of(y)
+
+
+def _draw_ranking(axes: Axes, spec: FigureSpec, data: pd.DataFrame, y: str, styles: dict[Any, Any]) -> dict[str, Any]:
+    """A horizontal bar for each series, at the same height in every panel. It needs no legend."""
+    means = _means(data, spec.x, y)
+    failed = set(data.loc[data["status"] == "failed", spec.x]) if "status" in data else set()
+    for place, (value, (_, look)) in enumerate(styles.items()):
+        if pd.notna(means.get(value)):
+            axes.bar_label(axes.barh(place, means[value], color=look["color"]), fmt="%.1f", padding=2, fontsize=8)
+        elif value in means.index:
+            axes.text(0, place, " failed" if value in failed else " n/a", va="center", fontsize=8, color="#666666")
+    first = axes.get_subplotspec().is_first_col()  # type: ignore[union-attr]
+    axes.set_yticks(range(len(styles)), [label if first else "" for label, _ in styles.values()])
+    axes.set(xlabel=axis_name(y), ylim=(len(styles) - 0.4, -0.6), xmargin=0.2)
+    axes.grid(False, axis="y")
+    return {}
 
 
 def _draw_panel(axes: Axes, spec: FigureSpec, data: pd.DataFrame, y: str, styles: dict[Any, Any]) -> dict[str, Any]:
@@ -86,33 +118,29 @@ def _draw_panel(axes: Axes, spec: FigureSpec, data: pd.DataFrame, y: str, styles
     for number, (value, (label, look)) in enumerate(styles.items()):
         rows = data[data[spec.series] == value]
         if numeric and len(rows) and rows[spec.x].isna().all():  # A reference that does not depend on x.
-            handles[label] = axes.axhline(rows[y].mean(), color=look["color"], linestyle=look.get("linestyle", "--"))
+            if pd.notna(level := scene_means(rows, y).mean(skipna=False) * scale_of(y)):
+                handles[label] = axes.axhline(level, color=look["color"], linestyle=look.get("linestyle", "--"))
             continue
         means = _means(rows, spec.x, y)
         if means.isna().all():
             continue
         x = means.index.to_numpy() * scale_of(spec.x) if numeric else np.array([places.index(v) for v in means.index])
-        if spec.series == spec.x:
-            axes.bar_label(axes.barh(x, means, color=look["color"]), fmt="%.1f", padding=2, fontsize=8)
-        elif spec.style == "bars":
+        if spec.style == "bars":
             width = 0.8 / len(styles)
-            hatch = "" if look.get("linestyle", "-") == "-" else "///"
-            offset = (number + 0.5) * width - 0.4
-            handles[label] = axes.bar(x + offset, means, width, color=look["color"], hatch=hatch, edgecolor="white")
+            paint = {"color": look["color"], "hatch": _HATCHES[look.get("linestyle", "-")], "edgecolor": "white"}
+            handles[label] = axes.bar(x + (number + 0.5) * width - 0.4, means, width, linewidth=0.4, **paint)
         elif spec.style == "points":
             (handles[label],) = axes.plot(x, means, **{**look, "linestyle": "", "markersize": 1.8})
         else:
             (handles[label],) = axes.plot(x, means, **look | ({"marker": ""} if len(x) > _MOST_MARKED_POINTS else {}))
-    names = [value_name(spec.x, place) for place in places]
-    if spec.series == spec.x:
-        first = axes.get_subplotspec().is_first_col()  # type: ignore[union-attr]
-        axes.set_yticks(range(len(places)), names if first else [""] * len(places))
-        axes.set(xlabel=axis_name(y), ylim=(len(places) - 0.4, -0.6), xmargin=0.15)
-        axes.grid(False, axis="y")
-        return handles
     axes.set(xlabel=axis_name(spec.x), ylabel=axis_name(y), xscale="log" if spec.log_x else "linear")
     if not numeric:
-        axes.set_xticks(range(len(places)), names)
+        names = [value_name(spec.x, place) for place in places]
+        slanted = len(names) * max(map(len, names), default=0) > _MOST_LEVEL_LETTERS
+        slant: dict[str, Any] = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+        axes.set_xticks(range(len(places)), names, **slant)
+        axes.set_xlim(-0.5, max(len(places), 1) - 0.5)
+        axes.grid(spec.style != "bars", axis="x")
     elif len(places) <= _MOST_MARKED_POINTS:
         ticks = np.array(places) * scale_of(spec.x)
         axes.set_xticks(ticks, _uncrowded_labels(ticks, spec.log_x))
@@ -140,24 +168,29 @@ def _plain_log_labels(axes: Axes) -> None:
 
 
 def draw_quality_against_time(board: pd.DataFrame, folder: Path) -> dict[str, str]:
-    """Blind methods only: the other tracks do not compete with them."""
-    blind = board[(board["track"] == "blind") & (board["failed"] == 0) & (board["method"] != "mixture")]
-    blind = blind.dropna(subset="sdr")
-    styles = looks(list(blind["method"].unique()), True)
-    datasets = list(blind.groupby("dataset", sort=False))
-    across = 1 if len(datasets) < 2 else 2
-    down, name = max(1, -(-len(datasets) // across)), "quality-against-time"
-    with figure_saved_as(_both_formats(folder, name), 7.0, 3.2 * down + 0.2 * -(-len(styles) // 3)) as figure:
+    """Blind separators only, on the metric that ranks them: the other tracks do not compete with them."""
+    ranked = board[(board["task"] == "separation") & (board["track"] == "blind") & (board["failed"] == 0)]
+    ranked = ranked.dropna(subset="rank").assign(ranked_by=board.get("ranked_by", "sdr"))
+    timed = ranked[ranked["method"] != "mixture"].dropna(subset="seconds_per_second")
+    styles = looks(list(timed["method"].unique()), True)
+    datasets = list(timed.groupby("dataset", sort=False))
+    across = _panels_across(len(datasets))
+    down, name, columns = max(1, -(-len(datasets) // across)), "quality-against-time", max(3, across + 1)
+    height = (3.2 if across < 3 else 2.3) * down + 0.2 * -(-len(styles) // columns)
+    with figure_saved_as(_both_formats(folder, name), 10.0 if across > 3 else 7.0, height) as figure:
         handles = {}
         for index, (dataset, rows) in enumerate(datasets, 1):
-            first = next(iter(figure.axes), None)
-            axes = figure.add_subplot(down, across, index, xscale="log", title=str(dataset), sharex=first)
-            for method, seconds, sdr in zip(rows["method"], rows["seconds_per_second"], rows["sdr"], strict=True):
-                (handles[method],) = axes.plot(max(seconds, 1e-5), sdr, **{**styles[method], "linestyle": "", "ms": 7})
-            for sdr in board.loc[(board["dataset"] == dataset) & (board["method"] == "mixture"), "sdr"]:
-                handles["mixture"] = axes.axhline(sdr, color="#888888", linestyle=":")
-            axes.set(xlabel="Seconds of one core per second of audio", ylabel=axis_name("sdr"))
+            metric, first = rows["ranked_by"].iloc[0], next(iter(figure.axes), None)
+            axes = figure.add_subplot(down, across, index, xscale="log", sharex=first, ylabel=axis_name(metric))
+            axes.set_title(textwrap.fill(str(dataset), 84 // across + 6), fontsize=9)
+            for method, seconds, score in zip(rows["method"], rows["seconds_per_second"], rows[metric], strict=True):
+                look = {**styles[method], "linestyle": "", "ms": 7 if across < 3 else 5}
+                (handles[method],) = axes.plot(max(seconds, 1e-5), score, **look)
+            for score in ranked.loc[(ranked["dataset"] == dataset) & (ranked["method"] == "mixture"), metric]:
+                handles["mixture"] = axes.axhline(score, color="#888888", linestyle=":")
+            if index > len(datasets) - across:
+                axes.set_xlabel("Core seconds per second of audio")
             _plain_log_labels(axes)
         if handles:
-            figure.legend(list(handles.values()), list(handles), loc="outside lower center", ncols=3)
+            figure.legend(list(handles.values()), list(handles), loc="outside lower center", ncols=columns)
     return {"file": name, "title": "Quality against time for the blind methods."}

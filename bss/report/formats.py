@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 # A spreadsheet takes a cell that starts so for a formula. A leading apostrophe makes it text.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NUMBERS = re.compile(r"-?[\d.]+( to -?[\d.]+)?")
 _LATEX = {
     **{letter: f"\\{letter}" for letter in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
@@ -52,7 +53,7 @@ def latex(table: Table) -> str:
         return "".join(_LATEX.get(letter, letter) for letter in " ".join(cell.split()))
 
     def line(cells: list[str]) -> str:
-        signed = (re.sub(r"^-(?=[\d.]+$)", "$-$", text(cell)) for cell in cells)
+        signed = (cell.replace("-", "$-$") if _NUMBERS.fullmatch(cell) else text(cell) for cell in cells)
         return f"{' & '.join(signed)} \\\\\n"
 
     alignment = "".join("r" if index in table.numeric else "l" for index in range(len(table.header)))

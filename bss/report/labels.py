@@ -1,25 +1,34 @@
 """How columns and their values read in tables and figures."""
 
+from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
+from bss.metrics.catalog import CATALOG, Metric
+
+_PER_FRAME = "of the positions given in each frame, whatever sources they miss"
+METRICS = {
+    **CATALOG,
+    "frame_rmse": Metric("Frame RMSE", "m", _PER_FRAME, "positions", sign=-1),
+    "frame_located": Metric("Frames located", "%", f"within 0.1 m, {_PER_FRAME}", "positions"),
+}
+
+NOMINAL_NOTE = "A nominal T60 is the one that was asked for or stated. The measured one can differ."
+
 # Column: its name, its unit, and the factor from stored values to that unit.
-_QUANTITIES = {
-    **{name: (name.upper(), "dB", 1) for name in ("sdr", "sir", "sar", "isr", "mer")},
-    **{name: (name.upper(), "", 1) for name in ("ops", "tps", "ips", "aps")},
-    "t60": ("T60", "ms", 1000),
+_QUANTITIES: dict[str, tuple[str, str, float]] = {
+    **{name: (metric.heading, metric.unit, 1) for name, metric in METRICS.items()},
+    "t60": ("Nominal T60", "ms", 1000),
     "distance": ("Distance", "cm", 100),
     "spacing": ("Spacing", "cm", 100),
     "source_error": ("Error in the stated positions", "cm", 100),
-    "t60_factor": ("Stated T60 over true T60", "", 1),
+    "t60_factor": ("Stated T60 over nominal T60", "", 1),
     "movement": ("Movement", "degrees", 1),
     "n_sources": ("Sources", "sources", 1),
     "channels": ("Channels", "channels", 1),
     "frequency": ("Frequency", "kHz", 0.001),
     "phase": ("Phase difference", "rad", 1),
     "pan": ("Panning", "dB", 1),
-    "rmse": ("RMSE", "m", 1),
-    "located": ("Located", "%", 1),
     "drift": ("Drift", "degrees", 1),
     "sensor_snr": ("Sensor SNR", "dB", 1),
     "microphone_error": ("Error in the stated microphones", "cm", 100),
@@ -48,3 +57,19 @@ def value_name(column: str, value: Any) -> str:
         unit = unit.removesuffix("s") if value == 1 and unit in ("sources", "channels", "degrees") else unit
         return f"{float(value) * scale_of(column):g} {unit}".strip()
     return str(value)
+
+
+def condition_name(column: str, value: Any) -> str:
+    """A value in a heading or legend, which does not name its column."""
+    nominal = column == "t60" and isinstance(value, Real)
+    return f"{value_name(column, value)}{' nominal' * nominal}"
+
+
+def variant_notes(columns: Iterable[str]) -> list[str]:
+    """A sentence for each variant among the columns that are metrics."""
+    headings: dict[tuple[str, str], list[str]] = {}
+    for metric in (METRICS[column] for column in columns if column in METRICS):
+        headings.setdefault((metric.unit, metric.variant), []).append(metric.heading)
+    return [
+        f"{', '.join(names)}{f' ({unit})' if unit else ''}: {variant}." for (unit, variant), names in headings.items()
+    ]

@@ -40,7 +40,7 @@ class Published(Card):
 
 
 class TableSpec(Card):
-    """The mean of each of `values`, for each combination of `rows` and `columns`."""
+    """The mean by scene of each of `values`, for each combination of `rows` and `columns`."""
 
     name: Name
     title: str = ""
@@ -49,13 +49,14 @@ class TableSpec(Card):
     rows: OneOrMore[Name] = ["method"]
     columns: OneOrMore[Name] = []
     values: OneOrMore[Name] = ["sdr"]
-    overall: bool = Field(False, description="Adds the mean over all columns.")
+    overall: bool = Field(False, description="Adds the mean over all columns, for rows with a score in each.")
+    interval: bool = Field(False, description="Adds the overall mean's 95% interval, by unit within each dataset.")
     digits: int = Field(1, ge=0, le=6)
     published: Published | None = None
 
 
 class FigureSpec(Card):
-    """The mean of each of `y` against `x`, with a curve for each value of `series`."""
+    """The mean by scene of each of `y` against `x`, with a curve for each value of `series`."""
 
     name: Name
     title: str = ""

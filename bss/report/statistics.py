@@ -3,6 +3,7 @@
 The sources of a scene are not independent, and neither are scenes that share their signals.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -26,12 +27,12 @@ def _scene_keys(table: pd.DataFrame) -> list[Any]:
     return [table[key] for key in ("dataset", "scene") if key in table]
 
 
-def scene_means(table: pd.DataFrame, value: str) -> "pd.Series[float]":
-    """The mean of each scene's rows, indexed by dataset and scene. NaN if any of them failed or did not apply.
+def scene_means(table: pd.DataFrame, value: str, by: Sequence[str] = ()) -> "pd.Series[float]":
+    """The mean of each scene's rows, indexed by `by`, dataset and scene. NaN if any row failed or did not apply.
 
     Pool them with `.mean(skipna=False)`. A source whose score is undefined is left out of its scene's mean.
     """
-    keys = _scene_keys(table)
+    keys = [*(table[column] for column in by), *_scene_keys(table)]
     values = table[value].astype(float) if value in table else pd.Series(np.nan, table.index)
     means = values.groupby(keys, sort=False, dropna=False).mean()
     if "status" in table:
