@@ -64,7 +64,8 @@ def _mono_rows(table: pd.DataFrame) -> "pd.Series[bool]":
 
 
 def _rows(table: pd.DataFrame, main: str, metrics: Collection[str]) -> Iterator[dict[str, Any]]:
-    by_scene = {name: _counted_scores(table, name) for name in metrics if name == main or table[name].notna().any()}
+    measured = [name for name in metrics if name == main or table[name].notna().any()]
+    by_scene = {name: _counted_scores(table, name, name == main) for name in measured}
     units, sign = scene_units(table).droplevel("dataset"), CATALOG[main].sign
     for track in TRACKS:
         methods = table[table["track"] == track].groupby("method")
@@ -78,11 +79,11 @@ def _rows(table: pd.DataFrame, main: str, metrics: Collection[str]) -> Iterator[
         yield from ({**row, "track": track} for row in sorted(unranked, key=lambda row: row["not_applicable"]))
 
 
-def _counted_scores(table: pd.DataFrame, metric: str) -> pd.DataFrame:
+def _counted_scores(table: pd.DataFrame, metric: str, ranks: bool) -> pd.DataFrame:
     """Scenes by methods, with each failure at its scene's worst. Scenes where the metric is undefined are left out."""
     ok, failed = table["status"] == "ok", table["status"] == "failed"
     values = table[metric].where(ok)
-    if CATALOG[metric].needs == "one channel":  # Else silencing the hardest source would raise a mean.
+    if ranks:  # Silence has no SIR, so silencing the hardest source would otherwise raise a rank.
         weakest = values.groupby([table["scene"], table["source"]]).transform("min").clip(upper=0)
         values = values.mask(values.isna() & (table["cause"] == "silent estimate"), weakest)
     means = scene_means(table.assign(**{metric: values}), metric, by=["method"]).droplevel("dataset").unstack("method")

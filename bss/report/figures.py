@@ -127,7 +127,8 @@ def _draw_panel(axes: Axes, spec: FigureSpec, data: pd.DataFrame, y: str, styles
         x = means.index.to_numpy() * scale_of(spec.x) if numeric else np.array([places.index(v) for v in means.index])
         if spec.style == "bars":
             width = 0.8 / len(styles)
-            paint = {"color": look["color"], "hatch": _HATCHES[look.get("linestyle", "-")], "edgecolor": "white"}
+            hatch = "" if label == "mixture" else _HATCHES[look.get("linestyle", "-")]
+            paint = {"color": look["color"], "hatch": hatch, "edgecolor": "white"}
             handles[label] = axes.bar(x + (number + 0.5) * width - 0.4, means, width, linewidth=0.4, **paint)
         elif spec.style == "points":
             (handles[label],) = axes.plot(x, means, **{**look, "linestyle": "", "markersize": 1.8})
@@ -189,8 +190,8 @@ def draw_quality_against_time(board: pd.DataFrame, folder: Path) -> dict[str, st
             for score in ranked.loc[(ranked["dataset"] == dataset) & (ranked["method"] == "mixture"), metric]:
                 handles["mixture"] = axes.axhline(score, color="#888888", linestyle=":")
             if index > len(datasets) - across:
-                axes.set_xlabel("Core seconds per second of audio")
+                axes.set_xlabel("Time (s/s)")
             _plain_log_labels(axes)
         if handles:
             figure.legend(list(handles.values()), list(handles), loc="outside lower center", ncols=columns)
-    return {"file": name, "title": "Quality against time for the blind methods."}
+    return {"file": name, "title": "Quality of the blind methods, against seconds of one core per second of audio."}

@@ -21,6 +21,7 @@ _LOOKS = {
     "anechoic": (_ORANGE, "<"),
     "direct-diffuse": (_SKY, ">"),
     "binary-mask": (_GREEN, "D"),
+    "ratio-mask": (_ORANGE, "h"),
     "l1": (_PURPLE, "P"),
     "fullrank-geometric": (_TEAL, "s"),
     "map-wishart": (_WINE, "^"),

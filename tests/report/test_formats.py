@@ -42,6 +42,10 @@ def test_latex_escapes_every_special_character():
     )
 
 
+def test_latex_sets_minus_signs_in_intervals_but_not_in_names():
+    assert latex(Table("", ["A", "B"], [["a-1", "-1.5 to -0.5"]], [1])).splitlines()[7] == r"a-1 & $-$1.5 to $-$0.5 \\"
+
+
 def test_a_cell_never_hides_a_failure_or_an_undefined_value():
     scores = pd.DataFrame(
         [
@@ -54,7 +58,7 @@ def test_a_cell_never_hides_a_failure_or_an_undefined_value():
     )
     published = {"columns": ["method", "t60", "sdr"], "rows": [["Theirs", 0.1, 3]]}
     table = build_table(TableSpec(name="t", columns="t60", published=published), scores)
-    assert table.header == ["Method", "100 ms"]
+    assert table.header == ["Method", "100 ms nominal"]
     assert table.rows == [["a", "1.0*"], ["b", "failed on 1 of 2"], ["Theirs (published)", "3.0"]]
     assert table.notes[0] == "b: failed (boom)."
 
