@@ -3,7 +3,7 @@
 import os
 import re
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +13,7 @@ import soundfile
 
 from bss.base.arrays import Array
 from bss.base.errors import InputError
-from bss.base.files import atomic, files_in
+from bss.base.files import atomic, files_in, natural_key
 from bss.base.limits import MAX_SECONDS
 
 AUDIO_SUFFIXES = (".wav", ".wave", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".aifc", ".rf64", ".w64")
@@ -122,6 +122,23 @@ def _refuse_truncated(path: Path) -> None:
 def _refuse_missing(path: Path, missing_bytes: int) -> None:
     if missing_bytes > 8:
         raise InputError(f"{path}: truncated: its header promises {missing_bytes} more bytes")
+
+
+def audio_names(folder: Path) -> list[str]:
+    """The names of the folder's audio files. Unlike `files_in`, this stays quick among many thousands."""
+    return _names(folder, lambda entry: entry.name.lower().endswith(AUDIO_SUFFIXES) and entry.is_file())
+
+
+def subfolders(folder: Path) -> list[Path]:
+    return [folder / name for name in _names(folder, lambda entry: entry.is_dir())]
+
+
+def _names(folder: Path, wanted: Callable[[os.DirEntry[str]], bool]) -> list[str]:
+    if not folder.is_dir():
+        return []
+    with os.scandir(folder) as entries:
+        names = [entry.name for entry in entries if not entry.name.startswith((".", "__MACOSX")) and wanted(entry)]
+    return sorted(names, key=lambda name: (natural_key(name), name))
 
 
 def numbered_files(folder: Path, stem: str) -> list[Path]:

@@ -16,11 +16,8 @@ from bss.base.errors import InputError
 _SINC_REACH = 32
 _LONGEST_DELAY = 10.0  # Seconds.
 
-# As the database's load_air.m builds them. Only the stairway and the Aula Carolina have more than one number in PLACE.
-_AACHEN_NAMES = (
-    re.compile(r"air_(?P<room>binaural_\D+)_(?P<channel>[01])_(?P<head>[01])_(?P<place>\d+(?:_\d+)*)", re.IGNORECASE),
-    re.compile(r"air_(?P<room>phone_.+)_(?P<place>hhp|hfrp)_(?P<channel>[01])", re.IGNORECASE),
-)
+# air_binaural_ROOM_CHANNEL_HEAD_POSITION, and then an azimuth in the stairway and the Aula Carolina.
+_AACHEN_NAME = re.compile(r"air_binaural_(?P<room>\D+)_(?P<channel>[01])_(?P<head>[01])_(?P<place>\d+(?:_\d+)*)")
 
 
 @dataclass(frozen=True)
@@ -121,7 +118,7 @@ def _sources(file: Any, count: int) -> Array:
     x, y, z = (np.sum(offsets * axis, 1) for axis in (ahead, left, np.cross(ahead, left)))
     azimuths = 180 - (180 - np.degrees(np.arctan2(y, x)).round(6)) % 360
     elevations = np.degrees(np.arctan2(z, np.hypot(x, y)))
-    return np.stack([azimuths, elevations, np.linalg.norm(offsets, axis=1)], 1).round(6) + 0.0
+    return np.asarray(np.stack([azimuths, elevations, np.linalg.norm(offsets, axis=1)], 1).round(6) + 0.0)
 
 
 def _unit(vectors: Array, default: list[float]) -> Array:
@@ -169,13 +166,13 @@ def _aachen_channel(path: Path) -> tuple[Array, int]:
 def aachen_positions(paths: Iterable[Path]) -> dict[str, dict[str, tuple[Path, Path]]]:
     """For each room and each position in it, the left and the right file, which are channels 1 and 0 in the names.
 
-    A room with the dummy head counts as another room. Files with other names are passed over.
+    A room with the dummy head counts as another room. Other files, such as the telephone's, are passed over.
     """
     rooms: dict[str, dict[str, dict[str, Path]]] = defaultdict(lambda: defaultdict(dict))
     for path in paths:
-        if match := next(filter(None, (pattern.fullmatch(path.stem) for pattern in _AACHEN_NAMES)), None):
-            head = "_head" if match.groupdict().get("head") == "1" else ""
-            rooms[match["room"].removeprefix("binaural_") + head][match["place"]][match["channel"]] = path
+        if match := _AACHEN_NAME.fullmatch(path.stem.lower()):
+            room = match["room"] + ("_head" if match["head"] == "1" else "")
+            rooms[room][match["place"]][match["channel"]] = path
     for ears in (ears for places in rooms.values() for ears in places.values()):
         for channel in {"0", "1"} - set(ears):
             raise InputError(f"{next(iter(ears.values()))}: the file of its other channel, {channel}, is missing")

@@ -3,19 +3,20 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from math import prod
-from typing import Annotated, Any, Literal
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from bss.base import limits
 from bss.base.cards import FORMAT_VERSION, Card, LocalPath, Name, OneOrMore, Version
 from bss.base.errors import InputError, suggestion
 from bss.scenes.composer import compose
-from bss.scenes.music import Rendered, recorded
+from bss.scenes.music import Rendered, recorded, songs_in
 from bss.scenes.scene import Blueprint, Factors, SceneSpec, seed_of
 from bss.scenes.simulation import Chosen, DrySources
-from bss.scenes.speech import SpeechSet, speech
+from bss.scenes.speech import SpeechSet, set_label, speech
 
 Signals = Literal[SpeechSet, "trio", "chorale"]
 Rate = Annotated[int, Field(ge=limits.MIN_RATE, le=limits.MAX_RATE)]
@@ -67,6 +68,35 @@ class MixedCard(DatasetCard):
     duration: Duration = Field(10.0, description="Seconds.")
     signals: OneOrMore[Signals] = Field(["mixed"], description="Sets of speech, or ensembles of rendered music.")
     signals_folder: LocalPath | None = Field(None, description="Dry recordings or stems to use instead.")
+    _songs: dict[Path, list[Path]] = PrivateAttr(default_factory=dict)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """This is how a setting brings in its folder. A card with `draws` then has one for every song in it."""
+        changes = dict(update or {})
+        folder = changes.get("signals_folder")
+        if folder and "draws" in type(self).model_fields and set(self.signals) <= {"trio", "chorale"}:
+            songs = len(self._songs_in(folder))
+            if songs > (vars(self)["draws"] or 1):
+                changes.setdefault("draws", songs)
+        return super().model_copy(update=changes, deep=deep)
+
+    def _songs_in(self, folder: Path) -> list[Path]:
+        if folder not in self._songs:
+            self._songs[folder] = songs_in(folder)
+        return self._songs[folder]
+
+    def spec(self, name: str, factors: Factors, seconds: float, blueprint: Blueprint) -> SceneSpec:
+        signals = str(factors.get("signals"))
+        label = set_label(signals, self.signals_folder)
+        if label != signals:
+            before, found, after = f"_{name}_".rpartition(f"_{signals}_")
+            name = f"{before}_{label}_{after}"[1:-1] if found and len(self.signals) > 1 else name
+            factors = {**factors, "signals": label}
+        return super().spec(name, factors, seconds, blueprint)
+
+    def own_draw(self, number: int) -> int:
+        """For kinds without `draws`: with a folder of signals, each scene has other speakers or another song."""
+        return 1 if self.signals_folder is None else number
 
     def dry(self, signals: Signals, count: int, rng: np.random.Generator, draw: int = 1) -> DrySources:
         """Each `draw` after the first has other excerpts, or another piece."""
@@ -76,7 +106,7 @@ class MixedCard(DatasetCard):
         if self.signals_folder is None:
             music, parts = Rendered(signals, seed_of(self.seed, signals, draw)), len(compose(signals, 0, 0))
         else:
-            music = stems = recorded(signals, self.signals_folder, draw - 1)
+            music = stems = recorded(signals, self._songs_in(self.signals_folder), draw - 1, count)
             parts = len(stems.files)
         if count > parts:
             raise InputError(f"signals: the {signals} has {parts} parts, fewer than the {count} sources")

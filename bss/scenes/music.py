@@ -1,6 +1,7 @@
 """Music as separate parts: rendered through a soundfont, or read from stems."""
 
 import io
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 from importlib.resources import files
@@ -9,12 +10,14 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from bss.audio.files import AUDIO_SUFFIXES, read_excerpt, resample
+from bss.audio.files import AUDIO_SUFFIXES, read_excerpt, resample, subfolders
 from bss.audio.score import Score, read_bach10_notes
 from bss.base.arrays import TINY, Array
-from bss.base.errors import InputError
-from bss.base.files import files_in, matches, visible
+from bss.base.errors import InputError, warn
+from bss.base.files import files_in, matches
+from bss.scenes.activity import FRAME, activity, fullest_start, is_silent
 from bss.scenes.composer import CHORALE_PARTS, DRUMS, Ensemble, Part, compose
+from bss.scenes.corpora import is_corpus
 from bss.scenes.simulation import convolved, stacked
 from bss.scenes.speech import DRY_LEVEL
 
@@ -74,51 +77,94 @@ def _played(part: Part, fs: int, samples: int) -> Array:
 
 @dataclass(frozen=True)
 class StemFiles:
-    """`notes` is Bach10's table, for files in the order of CHORALE_PARTS."""
+    """`notes` is Bach10's table, for files in the order of CHORALE_PARTS.
+
+    Without a `start`, the excerpt is one in which every stem is active, and another for each `turn`.
+    """
 
     files: tuple[Path, ...]
-    start: float
+    start: float | None
     notes: Path | None = None
+    turn: int = 0
+
+    def start_for(self, duration: float) -> float:
+        return fullest_start(self.files, duration, self.turn) if self.start is None else self.start
 
     def images(self, fs: int, duration: float) -> Array:
         """(stems, samples, channels). Mono stems among stereo ones go to the centre."""
-        stems = [resample(*read_excerpt(path, self.start, duration), fs) for path in self.files]
+        start = self.start_for(duration)
+        stems = [resample(*read_excerpt(path, start, duration), fs) for path in self.files]
         channels = max(stem.shape[1] for stem in stems)
         return stacked([np.broadcast_to(stem, (len(stem), channels)) for stem in stems])
 
     def signals(self, fs: int, duration: float) -> Array:
-        return _levelled(self.images(fs, duration).mean(2))
+        """At equal power, except that a stem which rests throughout the excerpt is never made louder."""
+        mono, first = self.images(fs, duration).mean(2), round(self.start_for(duration) / FRAME)
+        sounding = activity(self.files)[:, first : first + max(round(duration / FRAME), 1)].any(1, keepdims=True)
+        return np.where(sounding, _levelled(mono), mono)
 
     def score(self, duration: float) -> Score | None:
         if self.notes is None:
             return None
-        parts = read_bach10_notes(self.notes)
-        return tuple(parts[_BACH10_PARTS[name]] - [self.start, self.start, 0] for name in CHORALE_PARTS)
+        parts, start = read_bach10_notes(self.notes), self.start_for(duration)
+        return tuple(parts[_BACH10_PARTS[name]] - [start, start, 0] for name in CHORALE_PARTS)
 
 
 def stem_files(folder: Path) -> list[Path]:
-    return [path for path in files_in(folder, AUDIO_SUFFIXES) if not matches(path.stem, _NOT_STEMS)]
+    stems = [path for path in files_in(folder, AUDIO_SUFFIXES) if not matches(path.stem, _NOT_STEMS)]
+    return [path for path in stems if not _names_the_piece(path, stems)]
+
+
+def _names_the_piece(path: Path, stems: list[Path]) -> bool:
+    """Bach10's mixture is NAME.wav, beside NAME-violin.wav and the like."""
+    parts = [other for other in stems if re.match(rf"{re.escape(path.stem)}[-_ ]+[^\W\d_]", other.stem)]
+    return len(parts) == len(stems) - 1 > 1
+
+
+def audible_stems(song: Path) -> list[Path]:
+    stems = []
+    for path in stem_files(song):
+        if is_silent(path):
+            warn(f"{path} is silent throughout, so it is left out")
+        else:
+            stems.append(path)
+    return stems
 
 
 def songs_in(folder: Path) -> list[Path]:
     """Every folder at or under this one that holds two stems or more."""
-    if len(stem_files(folder)) > 1:
-        return [folder]
-    return [song for path in visible(folder) if path.is_dir() for song in songs_in(path)]
-
-
-def recorded(ensemble: Ensemble, folder: Path, piece: int) -> StemFiles:
-    """From the piece-th song under the folder; when the songs run out, from further into them."""
-    songs = songs_in(folder)
+    songs = _songs(folder)
     if not songs:
         raise InputError(f"nothing at or under {folder} holds two audio files or more")
+    return songs
+
+
+def _songs(folder: Path) -> list[Path]:
+    if is_corpus(folder):
+        raise InputError(
+            f"{folder} holds a corpus of mixtures and their sources, not songs. Read it with kind: folder."
+        )
+    if len(stem_files(folder)) > 1:
+        return [folder]
+    return [song for place in subfolders(folder) for song in _songs(place)]
+
+
+def recorded(ensemble: Ensemble, songs: list[Path], piece: int, count: int) -> StemFiles:
+    """From the piece-th song, or the next that has `count` parts. When the songs run out, from other excerpts."""
     turn, index = divmod(piece, len(songs))
-    stems = stem_files(songs[index])
-    if ensemble != "chorale":
-        pitched_first = sorted(stems, key=lambda path: matches(path.stem, ["*drum*"]))
-        return StemFiles(tuple(pitched_first), 4.0 * turn)
+    if ensemble == "chorale":
+        return _chorale(songs[index], turn)
+    for skipped, song in enumerate(songs[index:] + songs[:index]):
+        if len(stems := audible_stems(song)) >= count:
+            pitched_first = sorted(stems, key=lambda path: matches(path.stem, ["*drum*"]))
+            return StemFiles(tuple(pitched_first[:count]), None, turn=turn + skipped)
+        warn(f"{song} has fewer than {count} parts, so another song takes its place")
+    raise InputError(f"signals: no song has as many parts as the {count} sources; {songs[index]} is one of them")
+
+
+def _chorale(song: Path, turn: int) -> StemFiles:
+    stems, notes = stem_files(song), song / f"{song.name}.txt"
     parts = [next((path for path in stems if matches(path.stem, [f"*-{name[:3]}*"])), None) for name in CHORALE_PARTS]
-    notes = songs[index] / f"{songs[index].name}.txt"
     if None in parts or not notes.is_file():
-        raise InputError(f"{songs[index]} is not in Bach10's layout: NAME-violin.wav and the like, and NAME.txt")
-    return StemFiles(tuple(filter(None, parts)), 5.0 * turn, notes)
+        raise InputError(f"{song} is not in Bach10's layout: NAME-violin.wav and the like, and NAME.txt")
+    return StemFiles(tuple(filter(None, parts)), None, notes, turn)

@@ -1,26 +1,29 @@
 """Dry speech: the default voices, or any folder of recordings."""
 
 import io
-import re
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
+from itertools import zip_longest
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 import soundfile
 
-from bss.audio.files import AUDIO_SUFFIXES, read_audio, resample
+from bss.audio.files import read_audio, resample
 from bss.base.arrays import Array
-from bss.base.errors import InputError
-from bss.base.files import visible
+from bss.base.errors import InputError, warn
 from bss.scenes.fetch import content
+from bss.scenes.speakers import people_in
 from bss.scenes.voice_files import VOICES, VoiceFile
 
 SpeechSet = Literal["female", "male", "mixed", "training", "validation"]
 
 VOICE_RATE = 16_000
 DRY_LEVEL = 0.05
+
+# What the two sets are called when a folder has nobody who is known to be of that sex.
+NEUTRAL_NAMES = {"female": "group-a", "male": "group-b"}
 
 _LANGUAGES = ("en", "fr", "ru", "it")
 _SETS = {
@@ -77,6 +80,9 @@ def speech(
     Training and validation speech, and any that is `shuffled`, comes from random speakers and places.
     """
     speakers: list[Speaker] = list(_SETS[name]) if folder is None else list(_speakers_for(name, folder))
+    if folder is not None and count > len(speakers):
+        kind = f" {name}" if _of_sex(name, folder) else ""
+        warn(f"{folder} has only {len(speakers)}{kind} speakers, so a person talks twice in scenes of {count} talkers")
     if name not in ("training", "validation") and not shuffled:
         turns = (divmod(k, len(speakers)) for k in range(count))
         return Speech(tuple(Excerpt(speakers[index], turn * (duration + 1.5)) for turn, index in turns))
@@ -112,43 +118,21 @@ def _joined(paths: tuple[Path, ...], fs: int, seconds: float) -> Array:
     return np.concatenate(parts)
 
 
+def set_label(name: str, folder: Path | None) -> str:
+    """The set's name, unless that claims a sex which the folder does not confirm."""
+    return name if folder is None or name not in NEUTRAL_NAMES or _of_sex(name, folder) else NEUTRAL_NAMES[name]
+
+
+def _of_sex(sex: str | None, folder: Path) -> list[tuple[Path, ...]]:
+    return [person.files for person in people_in(folder) if person.sex == sex]
+
+
 def _speakers_for(name: SpeechSet, folder: Path) -> list[tuple[Path, ...]]:
-    speakers = _speakers(folder)
-    if not speakers:
-        raise InputError(f"{folder}: {'holds no audio files' if folder.is_dir() else 'no such folder'}")
-    sexes = [_stated_sex(files[0].relative_to(folder)) for files in speakers]
-    female, male = ([s for s, sex in zip(speakers, sexes, strict=True) if sex == kind] for kind in ("female", "male"))
-    if not (female and male):  # Nothing tells them apart, so the two sets take turns.
-        female, male = speakers[0::2], speakers[1::2] or speakers
-    if name in ("female", "male"):
-        return female if name == "female" else male
-    return sorted([*female, *male], key=lambda files: female.index(files) if files in female else male.index(files))
-
-
-def _stated_sex(path: Path) -> str | None:
-    match = re.search(r"(?<![a-z])(female|male)(?![a-z])", str(path).lower())
-    return match[1] if match else None
-
-
-@cache
-def _speakers(folder: Path) -> list[tuple[Path, ...]]:
-    """One speaker for each subfolder (LibriSpeech, CMU ARCTIC), or else for each file (SiSEC's dry sources)."""
-    subfolders = [path for path in visible(folder) if path.is_dir() and _audio_under(path)]
-    if len(subfolders) == 1 or any(path.name.lower() in ("female", "male") for path in subfolders):
-        return [speaker for path in subfolders for speaker in _speakers(path)]
-    if subfolders:
-        return [_audio_under(path) for path in subfolders]
-    files = _audio_under(folder)
-    sources = [path for path in files if re.search(r"male\d*_src_\d+$", path.stem.lower())]
-    return [(path,) for path in sources or files]
-
-
-@cache
-def _audio_under(path: Path, most: int = 100) -> tuple[Path, ...]:
-    if not path.is_dir():
-        return (path,) if path.suffix.lower() in AUDIO_SUFFIXES else ()
-    found: list[Path] = []
-    for entry in visible(path):
-        if len(found) < most:
-            found += _audio_under(entry)
-    return tuple(found)
+    female, male, unknown = (_of_sex(sex, folder) for sex in ("female", "male", None))
+    if name not in NEUTRAL_NAMES:
+        return [files for pair in zip_longest(female, male) for files in pair if files] + unknown
+    # The two groups take turns, and each borrows from the other before anybody talks twice.
+    first, second = unknown[0::2], unknown[1::2]
+    if name == "female":
+        return female or [*first, *second, *male]
+    return male or [*second, *first, *female]

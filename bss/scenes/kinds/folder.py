@@ -1,21 +1,24 @@
-"""A folder of recorded scenes, each with a mixture and its true images."""
+"""A folder of recorded scenes, each with a mixture and its true images, or a corpus of them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
 from pydantic import Field, field_validator
 
 from bss.acoustics.geometry import Geometry
 from bss.acoustics.geometry_file import load_geometry
-from bss.audio.files import AUDIO_SUFFIXES, header, numbered_files, read_alike, stack_equal
+from bss.audio.files import AUDIO_SUFFIXES, audio_names, header, numbered_files, read_alike, stack_equal, subfolders
 from bss.base.arrays import Array
 from bss.base.cards import LocalPath, OneOrMore, Positive
 from bss.base.errors import InputError, warn
-from bss.base.files import files_in, matches, visible
+from bss.base.files import files_in, matches
 from bss.base.text import YAML_SUFFIXES
-from bss.scenes.card import ChannelCount, DatasetCard
+from bss.scenes.card import ChannelCount, DatasetCard, SceneCount
+from bss.scenes.corpora import Layout, Role, chosen_split, is_corpus, layout_of, split_name, splits_under
 from bss.scenes.scene import Factors, Scene, SceneSpec
 
 
@@ -32,17 +35,22 @@ def channel_count(path: Path, channels: list[int] | None) -> int:
 
 @dataclass(frozen=True)
 class RecordedScene:
-    """Without a mixture file, the mixture is the sum of the images."""
+    """Without a mixture file, the mixture is the sum of the images.
+
+    `tails` are added to the first images. Of `dry` files with several channels, the first that is kept counts.
+    """
 
     mixture: Path | None
     images: tuple[Path, ...]
     mic_spacing: float | None = None
     channels: list[int] | None = None
     geometry: Geometry | None = None
+    tails: tuple[Path, ...] = ()
+    dry: tuple[Path, ...] = ()
 
     @property
     def _files(self) -> list[Path]:
-        return [*self.images, *filter(None, [self.mixture])]
+        return [*self.images, *self.tails, *filter(None, [self.mixture])]
 
     def checked_size(self) -> tuple[Factors, float]:
         """The scene's counts and duration, from the headers alone."""
@@ -57,20 +65,42 @@ class RecordedScene:
         signals, fs = read_alike(self._files)
         stack = picked(stack_equal(signals, self._files), self.channels)
         images = stack[: len(self.images)]
+        images[: len(self.tails)] += stack[len(images) : len(images) + len(self.tails)]
         if not images.any():
             raise InputError(f"{self.images[0].parent}: every true image is silent")
         mixture = stack[-1] if self.mixture else images.sum(0)
         spacing = self.mic_spacing or (self.geometry and float(self.geometry.spacings().max())) or None
-        return Scene(fs=fs, images=images, mixture=mixture, mic_spacing=spacing, geometry=self.geometry)
+        dry = self._dry(fs, len(mixture)) if self.dry else None
+        return Scene(fs=fs, images=images, mixture=mixture, mic_spacing=spacing, geometry=self.geometry, dry=dry)
+
+    def _dry(self, fs: int, samples: int) -> Array:
+        signals, rate = read_alike(self.dry)
+        if rate != fs or set(map(len, signals)) != {samples}:
+            raise InputError(f"{self.dry[0]}: the dry sources must have the rate and the length of {self.images[0]}")
+        channel = self.channels[0] - 1 if self.channels and signals[0].shape[1] > 1 else 0
+        return np.stack([signal[:, channel] for signal in signals])
 
 
 class FolderCard(DatasetCard):
-    """Each subfolder holds source_1, source_2 ..., usually a mixture, and perhaps a geometry.yaml."""
+    """Each subfolder holds source_1, source_2 ..., usually a mixture, and perhaps a geometry.yaml.
+
+    Or the folder holds wsj0-2mix, WHAM!, WHAMR!, LibriMix or SMS-WSJ, as their scripts write them.
+    """
 
     kind: Literal["folder"] = "folder"
     folder: LocalPath
     include: OneOrMore[str] = Field(["*"], description="Patterns for the names of the scenes to take.")
     exclude: OneOrMore[str] | None = None
+    count: SceneCount | None = Field(None, description="Take only the first so many scenes.")
+    split: str | None = Field(
+        None, description="Of a corpus, such as wav8k/min/tt or cv_dev93. By default, the only test split."
+    )
+    mix: str | None = Field(
+        None, description="A corpus's folder of mixtures, such as mix_both. By default, reverberant and without noise."
+    )
+    noise: Literal["source", "unscored"] | None = Field(
+        None, description="Whether a corpus's noise is the last source. By default it is, except in SMS-WSJ."
+    )
     channels: list[ChannelCount] | None = Field(None, min_length=1, description="The channels to keep, from 1.")
     mic_spacing: Positive | dict[str, Positive] | None = Field(
         None, description="Largest distance between microphones; or one for each name pattern, first match first."
@@ -84,17 +114,60 @@ class FolderCard(DatasetCard):
     def scenes(self) -> Iterator[SceneSpec]:
         if not self.folder.is_dir():
             raise InputError(f"folder: {self.folder} is not a folder. A relative path starts at the card.")
-        candidates = [self.folder] if numbered_files(self.folder, "source") else visible(self.folder)
+        places = [self.folder] if numbered_files(self.folder, "source") else subfolders(self.folder)
+        if not any(map(_holds_sources, places)):
+            # The folder of the mixtures stands for the split that it lies in.
+            inside = self.folder.name.startswith("mix") and is_corpus(self.folder.parent)
+            root = self.folder.parent if inside else self.folder
+            if splits := splits_under(root):
+                split = chosen_split(root, splits, self.split)
+                layout = layout_of(split, self.mix or (self.folder.name if inside else None))
+                return self._of_corpus(layout, split_name(split, root))
+        for key in ("split", "mix", "noise"):
+            if getattr(self, key):
+                raise InputError(f"{key}: applies only to a corpus with mix*/ and s1*/, or to SMS-WSJ. Remove it.")
+        return islice(self._of_subfolders(places), self.count)
+
+    def _wanted(self, name: str) -> bool:
+        return matches(name, self.include) and not matches(name, self.exclude or [])
+
+    def _spacing(self, name: str) -> float | None:
+        spacings = self.mic_spacing if isinstance(self.mic_spacing, dict) else {}
+        return next((value for pattern, value in spacings.items() if matches(name, [pattern])), None)
+
+    def _of_corpus(self, layout: Layout, split: str) -> Iterator[SceneSpec]:
+        """Opens only the first scene's files; the others' durations are judged by their sizes."""
+        names = [name for name in layout.names if self._wanted(name.rpartition(".")[0])][: self.count]
+        if not names:
+            raise InputError(f"include: no mixture in {layout.mixtures} is left, such as {layout.names[0]}")
+        noise_is_source = self.noise == "source" if self.noise else layout.noise_is_source
+        noise = [layout.noise] if layout.noise and noise_is_source else []
+        roles = [[*layout.sources, *noise], layout.tails, [] if noise else layout.dry]
+        _refuse_missing({role for group in roles for role in group}, names)
+        for name in names:
+            mixture, scene = layout.mixtures / name, name.rpartition(".")[0]
+            images, tails, dry = (tuple(role.file_for(name) for role in group) for group in roles)
+            blueprint = RecordedScene(mixture, images, self._spacing(scene), self.channels, tails=tails, dry=dry)
+            if name == names[0]:
+                counts, seconds = blueprint.checked_size()
+                seconds_per_byte = seconds / mixture.stat().st_size
+            factors = {"split": split, "mix": layout.mix, **counts}
+            yield self.spec(scene, factors, mixture.stat().st_size * seconds_per_byte, blueprint)
+
+    def _of_subfolders(self, places: list[Path]) -> Iterator[SceneSpec]:
         found = False
-        for place in candidates:
-            if place.is_dir() and matches(place.name, self.include) and not matches(place.name, self.exclude or []):
+        for place in places:
+            if self._wanted(place.name):
                 if blueprint := self._blueprint(place):
                     found = True
                     yield self.spec(place.name, *blueprint.checked_size(), blueprint)
                 else:
                     warn(f"{place} holds no source_N audio files, so it is left out")
         if not found:
-            raise InputError(f"folder: no chosen subfolder of {self.folder} holds source_1, source_2 ... audio files")
+            raise InputError(
+                f"folder: no chosen subfolder of {self.folder} holds source_1, source_2 ... audio files, "
+                "and there is no corpus with mix*/ and s1*/"
+            )
 
     def _blueprint(self, place: Path) -> RecordedScene | None:
         images = tuple(numbered_files(place, "source"))
@@ -103,8 +176,7 @@ class FolderCard(DatasetCard):
         mixtures = [path for path in files_in(place, AUDIO_SUFFIXES) if path.stem.lower() in ("mixture", "mix")]
         if len(mixtures) > 1:
             raise InputError(f"{place} holds both {mixtures[0].name} and {mixtures[1].name}. Keep one.")
-        spacings = self.mic_spacing if isinstance(self.mic_spacing, dict) else {}
-        spacing = next((value for pattern, value in spacings.items() if matches(place.name, [pattern])), None)
+        spacing = self._spacing(place.name)
         return RecordedScene(next(iter(mixtures), None), images, spacing, self.channels, self._geometry(place, images))
 
     def _geometry(self, place: Path, images: Sequence[Path]) -> Geometry | None:
@@ -118,3 +190,17 @@ class FolderCard(DatasetCard):
             raise InputError(f"{path}: sources: list one for each of the {len(images)} source files")
         channel_count(images[0], self.channels)
         return geometry.with_channels([channel - 1 for channel in self.channels]) if self.channels else geometry
+
+
+def _holds_sources(place: Path) -> bool:
+    """Quick even in a corpus's folders of thousands of files."""
+    likely = any(path.name.lower().startswith("source") for path in place.iterdir())
+    return likely and bool(numbered_files(place, "source"))
+
+
+def _refuse_missing(roles: set[Role], mixtures: list[str]) -> None:
+    present = {folder: set(audio_names(folder)) for folder in {role.folder for role in roles}}
+    for name in mixtures:
+        for role in roles:
+            if role.name_for(name) not in present[role.folder]:
+                raise InputError(f"{role.file_for(name)} is missing. Is the corpus complete?")

@@ -26,8 +26,9 @@ class PannedScene:
     def build(self) -> Scene:
         gains = 1 + np.outer(np.sin(np.radians(self.azimuths)), [-1, 1])
         responses = (gains / np.linalg.norm(gains, axis=1, keepdims=True))[:, None]
-        images = self.dry.signals(self.fs, self.duration)[:, :, None] * responses
-        return Scene(fs=self.fs, images=images, mixture=images.sum(0), responses=responses)
+        dry = self.dry.signals(self.fs, self.duration)
+        images = dry[:, :, None] * responses
+        return Scene(fs=self.fs, images=images, mixture=images.sum(0), responses=responses, dry=dry)
 
 
 class PannedCard(MixedCard):

@@ -44,7 +44,8 @@ class RandomRoomsCard(MixedCard):
             channels, spacing = _one_of(self.microphones, rng), _one_of(self.spacing, rng)
             geometry = Geometry(*self._positions(count, channels, spacing, rng), t60)
             factors: Factors = {"t60": t60, "n_sources": count, "channels": channels, "spacing": spacing}
-            blueprint = RoomScene(self.fs, self.duration, self.dry(signals, count, rng), geometry)
+            dry = self.dry(signals, count, rng, self.own_draw(number))
+            blueprint = RoomScene(self.fs, self.duration, dry, geometry)
             yield self.spec(f"room-{number}", {**factors, "signals": signals}, self.duration, blueprint)
 
     def _positions(

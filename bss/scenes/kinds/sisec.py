@@ -16,13 +16,21 @@ from bss.scenes.card import DatasetCard
 from bss.scenes.kinds.folder import RecordedScene
 from bss.scenes.scene import Factors, SceneSpec
 
-_FILE = re.compile(r"(?P<scene>.+)_(?P<role>mix|sim|img|noi)(?:_?(?P<number>\d+))?", re.IGNORECASE)
+_FILE = re.compile(r"(?P<scene>.+)_(?P<role>mix|sim|img|srcimg|noi|noise)(?:_?(?P<number>\d+))?", re.IGNORECASE)
+_ROLES = {"img": "sim", "srcimg": "sim", "noise": "noi"}
+_ENVIRONMENTS = {"ca": "cafeteria", "sq": "square", "su": "subway", "li": "living room"}
+_PLACES = {"ce": "centre", "co": "corner"}
+
+Files = dict[tuple[str, int], Path]
 
 Task = Literal["any", "underdetermined", "determined", "noise"]
 
 
 class SisecCard(DatasetCard):
-    """NAME_mix is a mixture, NAME_sim_N its true images and NAME_noi its background noise."""
+    """NAME_mix is a mixture, NAME_sim_N its true images and NAME_noi its background noise.
+
+    The noise task of 2010 calls them NAME_Mix, NAME_SrcImgN and NAME_Noise.
+    """
 
     kind: Literal["sisec"] = "sisec"
     folder: LocalPath = Field(description="Searched with its subfolders.")
@@ -31,10 +39,11 @@ class SisecCard(DatasetCard):
     mic_spacing: Positive | None = Field(None, description="For names that state none.")
 
     def scenes(self) -> Iterator[SceneSpec]:
-        files: dict[str, dict[tuple[str, int], Path]] = defaultdict(dict)
+        files: dict[str, Files] = defaultdict(dict)
         for path in _files_under(self.folder):
             if match := _FILE.fullmatch(path.stem):
-                files[match["scene"]][match["role"].lower(), int(match["number"] or 0)] = path
+                role = match["role"].lower()
+                files[match["scene"]][_ROLES.get(role, role), int(match["number"] or 0)] = path
         complete = [spec for name in sorted(files, key=natural_key) if (spec := self._spec(name, files[name]))]
         for pattern in self.prefer:
             if chosen := [spec for spec in complete if matches(spec.name, [pattern])]:
@@ -46,17 +55,21 @@ class SisecCard(DatasetCard):
             f"the task {self.task!r} and a name like {self.prefer[-1]}"
         )
 
-    def _spec(self, name: str, files: dict[tuple[str, int], Path]) -> SceneSpec | None:
-        images = [path for (role, _), path in sorted(files.items()) if role in ("sim", "img")]
-        noises = [path for (role, _), path in sorted(files.items()) if role == "noi"]
+    def _spec(self, name: str, files: Files) -> SceneSpec | None:
+        images, noises = _with_role(files, "sim"), _with_role(files, "noi")
         if not images:
             return None
         stated = _stated_in(name)
         spacing = float(stated.get("spacing", 0)) or self.mic_spacing
+        # The _src_N files are not taken as dry sources: in dev1_nodrums, src_2 is the source of sim_3.
         blueprint = RecordedScene(files.get(("mix", 0)), (*images, *noises), spacing)
         counts, seconds = blueprint.checked_size()
         task = "noise" if noises else "underdetermined" if len(images) > int(counts["channels"]) else "determined"
         return self.spec(name, {**stated, **counts}, seconds, blueprint) if self.task in ("any", task) else None
+
+
+def _with_role(files: Files, wanted: str) -> list[Path]:
+    return [path for (role, _), path in sorted(files.items()) if role == wanted]
 
 
 def _files_under(folder: Path) -> Iterator[Path]:
@@ -78,6 +91,8 @@ def _stated_in(name: str) -> Factors:
             factors["signals"] = match[1]
         elif word in ("inst", "synthconv", "liverec"):
             factors["mixing"] = word
-        elif word in ("ca", "sq", "su"):
-            factors["environment"] = {"ca": "cafeteria", "sq": "square", "su": "subway"}[word]
+        elif word.rstrip("0123456789") in _ENVIRONMENTS:
+            factors["environment"] = _ENVIRONMENTS[word[:2]]
+        elif word in _PLACES:
+            factors["place"] = _PLACES[word]
     return factors

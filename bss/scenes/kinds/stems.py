@@ -1,19 +1,20 @@
 """Songs, each a folder of stems."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from pathlib import Path
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field
 
 from bss.audio.files import header
-from bss.base.cards import LocalPath, NonNegative, OneOrMore
-from bss.base.errors import InputError
+from bss.base.cards import LocalPath, Name, NonNegative, OneOrMore
+from bss.base.errors import InputError, warn
 from bss.base.files import matches
 from bss.scenes.card import DatasetCard, Duration, Rate, SceneCount, grid
 from bss.scenes.composer import compose
-from bss.scenes.music import Rendered, StemFiles, songs_in, stem_files
+from bss.scenes.music import Rendered, StemFiles, audible_stems, songs_in, stem_files
 from bss.scenes.scene import Scene, SceneSpec, seed_of
 
 
@@ -33,22 +34,33 @@ class SongScene:
             gains = 10 ** (np.outer(self.pans, [1, -1]) / 40)
             stems = stems * (gains / np.sqrt(np.mean(gains**2, axis=1, keepdims=True)))[:, None]
         images = np.stack([stems[group].sum(0) for group in self.groups])
-        return Scene(fs=self.fs, images=images, mixture=images.sum(0))
+        found = {"excerpt_start": self.stems.start_for(self.duration)} if isinstance(self.stems, StemFiles) else {}
+        return Scene(fs=self.fs, images=images, mixture=images.sum(0), measurements={**found})
 
 
 class StemsCard(DatasetCard):
-    """MUSDB18-HQ's layout, or any other with one folder for each song. A file called mixture is ignored."""
+    """MUSDB18-HQ's layout, or any other with one folder for each song. The song's own mixture is ignored."""
 
     kind: Literal["stems"] = "stems"
     folder: LocalPath | None = Field(None, description="Without one, bands of our own composer are rendered.")
-    songs: SceneCount | None = Field(None, description="Take only the first so many.")
+    songs: SceneCount | None = Field(None, description="So many are rendered, or taken from the card's own folder.")
+    independent_unit: OneOrMore[Name] | None = Field(
+        ["song"], description="Factors. Scenes that agree in all of them count as one in intervals and tests."
+    )
     fs: Rate | None = Field(None, description="By default, the stems' own rate.")
-    start: NonNegative = Field(0, description="Seconds into each song; less where the song is too short.")
+    start: NonNegative | None = Field(
+        None, description="Seconds into each song; less where it is too short. By default, where every stem is active."
+    )
     duration: Duration = 10.0
     percussive: OneOrMore[str] | None = Field(
         None, description="Patterns for the percussive stems. The sources are then two: harmonic and percussive."
     )
     pan: OneOrMore[NonNegative] = Field([0], description="Each stem is panned at random by up to so many dB.")
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """This is how a setting brings in its folder, all of whose songs replace the rendered ones."""
+        unlimited = {"songs": None} if self.folder is None and update and update.get("folder") else {}
+        return super().model_copy(update={**unlimited, **(update or {})}, deep=deep)
 
     def scenes(self) -> Iterator[SceneSpec]:
         if self.folder is None:
@@ -57,18 +69,25 @@ class StemsCard(DatasetCard):
                 names = [part.name for part in compose("band", piece.seed, 0)]
                 yield from self._versions(f"rendered-{number}", piece, names, self.fs or 44_100)
             return
-        songs = songs_in(self.folder)[: self.songs]
-        if not songs:
-            raise InputError(f"folder: nothing at or under {self.folder} holds two audio files or more")
-        for song in songs:
-            files = stem_files(song)
-            headers = [header(path) for path in files]
-            if len({one.channels for one in headers} - {1}) > 1:
-                raise InputError(f"the stems in {song} have different channel counts")
-            seconds = max(one.samples / one.fs for one in headers)
-            stems = StemFiles(tuple(files), max(0, min(self.start, seconds - self.duration)))
-            title = song.name if song == self.folder else "_".join(song.relative_to(self.folder).parts)
-            yield from self._versions(title, stems, [path.stem for path in files], self.fs or headers[0].fs)
+        specs = [spec for song in songs_in(self.folder)[: self.songs] for spec in self._recorded(song, self.folder)]
+        if not specs:
+            raise InputError(f"folder: silent stems leave no song under {self.folder} with two sources")
+        yield from specs
+
+    def _recorded(self, song: Path, folder: Path) -> Iterator[SceneSpec]:
+        files = audible_stems(song)
+        names = [path.stem for path in files]
+        one_sided = self.percussive and len({matches(name, self.percussive) for name in names}) < 2
+        if len(files) < len(stem_files(song)) and (len(files) < 2 or one_sided):
+            warn(f"{song} is left out: without its silent stems, it has fewer than two sources")
+            return
+        headers = [header(path) for path in files]
+        if len({one.channels for one in headers} - {1}) > 1:
+            raise InputError(f"the stems in {song} have different channel counts")
+        seconds = max(one.samples / one.fs for one in headers)
+        start = None if self.start is None else max(0, min(self.start, seconds - self.duration))
+        title = song.name if song == folder else "_".join(song.relative_to(folder).parts)
+        yield from self._versions(title, StemFiles(tuple(files), start), names, self.fs or headers[0].fs)
 
     def _versions(self, title: str, stems: StemFiles | Rendered, names: list[str], fs: int) -> Iterator[SceneSpec]:
         groups = [[index] for index in range(len(names))]
