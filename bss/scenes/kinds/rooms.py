@@ -13,6 +13,7 @@ from bss.base.cards import Card, NonNegative, OneOrMore, Point, Positive, Size
 from bss.base.errors import InputError
 from bss.base.limits import MAX_CHANNELS, MAX_SOURCES
 from bss.scenes.background import Background, NoiseField, NoiseKind
+from bss.scenes.calibration import CalibratedScene
 from bss.scenes.card import ChannelCount, MixedCard, SceneCount, SourceCount, grid
 from bss.scenes.scene import SceneSpec
 from bss.scenes.simulation import Chosen, RoomScene, image_order
@@ -78,7 +79,8 @@ class RoomsCard(MixedCard):
 
     kind: Literal["rooms"] = "rooms"
     room: Size = Field(description="Metres along x, y and z.")
-    t60: OneOrMore[NonNegative] = Field(description="Requested reverberation times in seconds; 0 is anechoic.")
+    t60: OneOrMore[NonNegative] = Field(description="Nominal reverberation times in seconds; 0 is anechoic.")
+    calibrate_t60: bool = Field(False, description="Chooses the walls so that the responses measure `t60`.")
     sound_speed: Positive = SOUND_SPEED
     array: ArrayCard | None = None
     microphones: list[Point] | None = Field(
@@ -137,9 +139,9 @@ class RoomsCard(MixedCard):
                 blueprint = self._blueprint(point, indices, self.rng(name))
             except InputError as error:
                 raise InputError(f"{error} (check room, t60 and the positions)") from None
-            yield self.spec(
-                name, {**point, "n_sources": len(indices) + bool(self.background)}, self.duration, blueprint
-            )
+            factors = {**point, "n_sources": len(indices) + bool(self.background)}
+            calibrated = self.calibrate_t60 and point["t60"] > 0
+            yield self.spec(name, factors, self.duration, CalibratedScene(blueprint) if calibrated else blueprint)
 
     def _geometry(self, point: dict[str, Any], indices: list[int]) -> Geometry:
         spots = [[*place, self.pattern, self.aim] for place in self.microphones or []]
