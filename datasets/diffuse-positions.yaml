@@ -1,6 +1,6 @@
 version: 1
 kind: random-rooms
-description: Simulated. 400 random places for one source and a 20 cm pair, at a T60 of 250 ms.
+description: Simulated. 400 random places for one source and a 20 cm pair, at a nominal T60 of 250 ms.
 count: 400
 duration: 0.25  # Only the responses are used.
 smallest_room: [4.45, 3.55, 2.5]

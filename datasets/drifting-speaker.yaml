@@ -8,3 +8,4 @@ azimuths: [10, -40]
 distance: 1.0
 drift: [0, 20, 60]
 signals: [female, male]
+independent_unit: signals  # The drifts repeat one recording.

@@ -11,3 +11,4 @@ sources: [[4, 18, 2], [10, 18, 2], [4, 13, 2], [10, 13, 2]]
 signals: chorale
 t60: 0
 subsets: [[1, 2], [1, 3], [1, 4], [2, 3], [2, 4], [3, 4], [1, 2, 3], [1, 2, 4], [1, 3, 4], [2, 3, 4], [1, 2, 3, 4]]
+independent_unit: signals  # All scenes play one piece.

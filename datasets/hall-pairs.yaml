@@ -14,6 +14,7 @@ signals: chorale
 t60: 0
 n_sources: 2
 draws: 2
+independent_unit: draw  # Every pair records the same two pieces.
 parts:
   - {labels: {pair: panned}, kind: panned, angle: 180, room: ~, sound_speed: ~, microphones: ~, sources: ~, t60: ~}
   - {labels: {pair: m1-m2}, microphones: [[7, 20, 2], [7, 16, 2]]}

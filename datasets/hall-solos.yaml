@@ -11,3 +11,4 @@ sources: [[4, 18, 2], [10, 18, 2], [4, 13, 2], [10, 13, 2]]
 signals: chorale
 t60: [0, 0.1, 0.25, 0.5]
 subsets: [1, 2, 3, 4]
+independent_unit: subset  # Each instrument plays the same part at every T60.

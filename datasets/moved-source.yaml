@@ -9,3 +9,4 @@ azimuths: [-50, -5, 40]
 distance: [0.5, 1.0, 1.5]
 movement: [0, 5, 10]
 signals: [female, male]
+independent_unit: [distance, signals]  # The movements repeat one recording.

@@ -9,6 +9,7 @@ array: {centre: [2.1, 1.4, 1.4], spacing: 0.086}
 azimuths: [-20]
 distance: 1.0
 signals: [female, male]
+independent_unit: [t60, signals]  # The noises are added to the same talker's image.
 parts:
   - {labels: {environment: subway, place: centre}, background: {kind: rumble}}
   - {labels: {environment: cafeteria, place: centre}, background: {kind: babble}}

@@ -7,3 +7,4 @@ songs: 4
 fs: 44100
 percussive: ["*drum*", "*perc*"]
 pan: [0, 3]
+independent_unit: song  # Each is mixed twice.

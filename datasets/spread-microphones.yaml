@@ -1,6 +1,8 @@
 version: 1
 kind: rooms
-description: Simulated. Three talkers at once among eight microphones near the walls, at a T60 of 250 ms.
+description: >-
+  Simulated. Three talkers at once among eight microphones near the walls, at a nominal T60 of 250 ms. Intervals hold
+  for its six voices only.
 duration: 5
 room: [6, 5, 3]
 t60: 0.25

@@ -11,6 +11,7 @@ signals: chorale
 t60: [0, 0.1, 0.5]
 microphones: [[2, 11, 1], [4, 13, 1], [6, 13, 1], [8, 11, 1]]
 pattern: cardioid
+independent_unit: signals  # All scenes play one piece.
 parts:
   - {labels: {technique: omni spots}, pattern: omni}
   - {labels: {technique: cardioid spots}}

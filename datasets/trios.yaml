@@ -8,3 +8,4 @@ azimuths: [-50, -5, 40]
 distance: 1.2
 signals: trio
 draws: 2
+independent_unit: draw  # Each piece is played in both rooms.
