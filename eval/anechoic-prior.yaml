@@ -2,7 +2,8 @@ version: 1
 title: An anechoic prior on the mixing filters (Table 2 of its paper)
 description: >-
   Rank-1 multichannel NMF by ML and by MAP, from the same start and for the paper's 1000 iterations. The published rows
-  are on other music.
+  are on other music. Every method here is below mixture in SDR; our guess is that permutations are
+  misaligned at a spacing of 1 m.
 datasets: [trios]
 methods:
   - {method: rank1-nmf, label: rank1-nmf, options: {iterations: 1000}}
@@ -26,51 +27,39 @@ figures:
   - {name: metrics, title: Mean scores., x: method, y: [sdr, sir, isr, mer], style: bars}
 claims:
   - claim: MAP against ML (dB SDR)
-    source: "Table 2"
+    source: Section 5 and Table 2, synthetic mixtures
     of: rank1-nmf-anechoic
     minus: rank1-nmf
     value: sdr
-    checked: >-
-      The MAP objective never worsens. On these sustained rendered trios the clustering start fails, as every method
-      here does: all are below mixture. Neither ML nor MAP gets far from that start in 1000 iterations, so these scenes
-      are a weak test of the prior.
+    checked: &note >-
+      The MAP objective never worsens, and both estimates share one start. They score almost alike on every scene. Our
+      guess is that the prior weighs too little against the data to move the estimate. We cannot explain the paper's
+      gain.
   - claim: MAP against ML (dB SIR)
-    source: "Table 2"
+    source: Section 5 and Table 2, synthetic mixtures
     published: 4.52
     of: rank1-nmf-anechoic
     minus: rank1-nmf
     value: sir
-    checked: >-
-      The MAP objective never worsens. On these sustained rendered trios the clustering start fails, as every method
-      here does: all are below mixture. Neither ML nor MAP gets far from that start in 1000 iterations, so these scenes
-      are a weak test of the prior.
+    checked: *note
   - claim: MAP against ML (dB SAR)
-    source: "Table 2"
+    source: Section 5 and Table 2, synthetic mixtures
     published: 2.02
     of: rank1-nmf-anechoic
     minus: rank1-nmf
     value: sar
-    checked: >-
-      The MAP objective never worsens. On these sustained rendered trios the clustering start fails, as every method
-      here does: all are below mixture. Neither ML nor MAP gets far from that start in 1000 iterations, so these scenes
-      are a weak test of the prior.
+    checked: *note
   - claim: MAP against ML (dB ISR)
-    source: "Table 2"
+    source: Section 5 and Table 2, synthetic mixtures
     published: -0.76
     of: rank1-nmf-anechoic
     minus: rank1-nmf
     value: isr
-    checked: >-
-      The MAP objective never worsens. On these sustained rendered trios the clustering start fails, as every method
-      here does: all are below mixture. Neither ML nor MAP gets far from that start in 1000 iterations, so these scenes
-      are a weak test of the prior.
+    checked: *note
   - claim: MAP against ML (dB MER)
-    source: "Table 2"
+    source: Section 5 and Table 2, synthetic mixtures
     published: 1.02
     of: rank1-nmf-anechoic
     minus: rank1-nmf
     value: mer
-    checked: >-
-      The MAP objective never worsens. On these sustained rendered trios the clustering start fails, as every method
-      here does: all are below mixture. Neither ML nor MAP gets far from that start in 1000 iterations, so these scenes
-      are a weak test of the prior.
+    checked: *note

@@ -1,6 +1,6 @@
 version: 1
 title: Blind separation (Duong, Figs. 8.3, 8.4 and 5.3)
-description: The thesis's blind methods, started from hierarchical clustering.
+description: The thesis's blind methods, started from hierarchical clustering. T60s are nominal.
 datasets: [speech-rooms]
 methods:
   - fullrank
@@ -39,7 +39,7 @@ figures:
     series: family
     log_x: true
   - name: permutation-alignment
-    title: Phase of each cluster's mixing vector, at 130 ms (Fig. 5.3).
+    title: Phase of each cluster's mixing vector, at a nominal 130 ms (Fig. 5.3).
     table: permutation-alignment
     x: frequency
     y: phase
@@ -65,14 +65,20 @@ claims:
     of: fullrank
     published: 2.3
     minus: l1
+  - claim: At every T60, full-rank beats rank-1 and both baselines (dB SDR)
+    source: "8.3.1"
+    where: {t60: [0.05, 0.13, 0.25, 0.5]}
+    of: fullrank
+    minus: {method: [rank1, rank1-erb, binary-mask, l1]}
+    each: [t60, method]
   - claim: Rank-1 is better on the STFT than on the ERB transform (dB SDR)
     source: "8.3.1"
     of: rank1
     minus: rank1-erb
     checked: >-
       The ERB transform reconstructs exactly, rank-1 EM never worsens its objective, and both forms share one start. Our
-      ERB transform is not the thesis's filter bank, which may matter at so small a margin.
-  - claim: Full-rank has the same SDR on the ERB transform as on the STFT (dB)
+      ERB transform is not the thesis's filter bank; that this matters is a guess.
+  - claim: Full-rank has a very similar SDR on the ERB transform and the STFT (dB)
     source: "8.3.1"
     of: fullrank-erb
     minus: fullrank

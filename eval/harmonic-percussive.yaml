@@ -1,8 +1,8 @@
 version: 1
 title: Harmonic and percussive parts (Duong, Table 8.7), and a moving talker
 description: >-
-  The published rows are on produced songs.
-  To run on real stems, set stems to their folder.
+  The published rows are on produced songs. To run on real stems, set stems to their folder. The moving talker is our
+  own trial, for the thesis reports none; its two methods differ in their representation as well as in the prior.
 datasets: [songs, drifting-speaker]
 methods:
   - {method: hpss-multichannel, datasets: songs}
@@ -34,46 +34,36 @@ figures:
   - {name: moving, title: Scores while one talker moves., where: {dataset: drifting-speaker}, x: drift, y: [sdr, sir]}
 claims:
   - claim: The inverse-gamma prior beats the Gaussian one (dB SDR)
-    source: "Table 8.7"
+    source: 8.5 and Table 8.7
     published: 1.0
     where: {pan: 0}
     of: hpss-single-channel
     minus: hpss-diffusion
     checked: >-
-      The MAP objective never worsens, and the parameters are those of the thesis. Both methods score above their
-      published figures, since rendered songs are easier. docs/real-recordings.md compares them on a real song.
+      The MAP objective never worsens, and the inverse-gamma prior has the settings of Table 8.6. The thesis gives none
+      for the Gaussian baseline, so its sigma and iterations are ours, and it may be stronger than the thesis's.
   - claim: On centred songs, the spatial model adds (dB SDR)
-    source: "Table 8.7"
+    source: Table 8.7
     published: 0.2
     where: {pan: 0}
     of: hpss-multichannel
     minus: hpss-single-channel
-    checked: >-
-      The MAP objective never worsens. A centred mixture has no spatial cue, so the margin comes from the quadratic
-      representation, which only the multichannel method uses: it has the higher SAR and the lower SIR.
+    checked: &scale >-
+      The MAP objective never worsens. Nothing fixes the scale of the time-varying spatial covariances, and our guess is
+      that it takes over part of the variances' job, out of reach of the spectral prior.
   - claim: On Pan+, the spatial model adds (dB SDR)
-    source: "Table 8.7"
+    source: 8.5 and Table 8.7
     published: 0.6
     where: {pan: 3}
     of: hpss-multichannel
     minus: hpss-single-channel
-    checked: >-
-      The MAP objective never worsens. The margin equals that on centred songs, so five iterations draw next to nothing
-      from panning of up to 3 dB. The multichannel method is also behind on the real song of docs/real-recordings.md.
+    checked: *scale
   - claim: Panning helps the multichannel method (dB SDR)
-    source: "Table 8.7"
+    source: 8.5 and Table 8.7
     published: 0.3
     where: {method: hpss-multichannel}
     of: {pan: 3}
     minus: {pan: 0}
     checked: >-
-      The same songs are compared at both pannings. No method here changes with panning of up to 3 dB for each stem; the
-      thesis remixed real songs.
-  - claim: The spatial continuity prior helps with a moving talker (dB SDR)
-    source: "6.2.1"
-    where: {drift: [20, 60]}
-    of: fullrank-moving
-    minus: fullrank-static
-    checked: >-
-      Its MAP objective never worsens, and both methods share one start. Its SIR is higher, but its SDR is behind even
-      when nobody moves. The thesis gives no figures for moving sources, and m and gamma are its values for music.
+      The same songs are compared at both pannings. Our Pan+ pans each stem with its reverberation, which the thesis
+      leaves in place (8.1.4). Our guess is that a covariance for each bin is too free to draw on the panning.

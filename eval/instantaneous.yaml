@@ -20,16 +20,22 @@ tables:
 figures:
   - {name: sdr, title: SDR against the number of sources (Fig. 1)., x: n_sources, y: sdr, panels: track}
 claims:
-  - claim: Algorithm 1 beats SSDP (dB SDR)
+  - claim: For any number of sources, Algorithm 1 beats SSDP (dB SDR)
     source: "section 5"
+    where: {n_sources: [3, 4, 5, 6]}
+    each: n_sources
     of: semi-blind-local-gaussian
     minus: semi-blind-ssdp
-  - claim: Algorithm 1 beats lp minimisation (dB SDR)
+  - claim: For any number of sources, Algorithm 1 beats lp minimisation (dB SDR)
     source: "section 5"
+    where: {n_sources: [3, 4, 5, 6]}
+    each: n_sources
     of: semi-blind-local-gaussian
     minus: semi-blind-lp
-  - claim: Algorithm 1 beats binary masking (dB SDR)
+  - claim: For any number of sources, Algorithm 1 beats DUET, here masking with the true gains (dB SDR)
     source: "section 5"
+    where: {n_sources: [3, 4, 5, 6]}
+    each: n_sources
     of: semi-blind-local-gaussian
     minus: semi-blind-binary-mask
   - claim: The best pair of sources beats Algorithm 1 (dB SDR)

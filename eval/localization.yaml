@@ -2,8 +2,8 @@ version: 1
 title: Locating instruments with SRP-PHAT (Lizarraga, chapter 3)
 description: >-
   Located is the share of estimates within 0.1 m: of frames for srp-phat-frames, and of sources otherwise. The
-  score-informed localisers know which part is which; all estimates are matched to the sources optimally. To run on
-  real stems, set bach10 to their folder.
+  score-informed localisers know which part is which; all estimates are matched to the sources optimally. T60s are
+  nominal. To run on real stems, set bach10 to their folder.
 datasets: [hall-solos, hall-ensembles, hall-quartets, hall-disturbed, studio-techniques, spread-microphones]
 methods:
   - {method: srp-phat, datasets: [hall-solos, hall-ensembles, hall-quartets, spread-microphones]}
@@ -69,7 +69,7 @@ tables:
     columns: t60
     values: [located, rmse]
   - name: decay
-    title: Measured T60 in seconds, by the requested one.
+    title: Measured T60 in seconds, by the nominal one.
     where: {dataset: [hall-solos, studio-techniques]}
     rows: dataset
     columns: t60
@@ -98,7 +98,7 @@ figures:
     series: t60
 claims:
   - claim: Frames of 186 ms locate more often than those of 46 ms (% of frames)
-    source: "Fig. 3.8"
+    source: 3.2.2, experiment 1, and Fig. 3.8
     where: {dataset: hall-solos}
     of: {window: 0.186}
     minus: {window: 0.046}
@@ -119,18 +119,21 @@ claims:
     value: located
     checked: >-
       Both windows go through the same search, in which Blackman's does beat the rectangular one for a single
-      instrument. The margin is small on these six rendered quartets; the paper used Bach10.
+      instrument. Our six scenes play one rendered chorale; the paper used Bach10.
   - claim: Cardioids locate more often than omnidirectional microphones (% of frames)
-    source: "Tables 3.5 and 3.6"
+    source: 3.2.2, experiment 1, and Tables 3.5 and 3.6
     where: {dataset: hall-quartets, taper: *tapers}
     of: {microphone: cardioid}
     minus: {microphone: omni}
     value: located
-  - claim: Microphones misplaced by centimetres give an error of metres (m)
-    source: "Fig. 3.11"
+  - claim: Misplacing the microphones by 3 cm adds to the error (m)
+    source: 3.2.2, experiment 2, which says at least 3 m for centimetres
     published: 3
-    where: {disturbance: microphones, microphone_error: 0.03}
+    where: {disturbance: microphones}
+    of: {microphone_error: 0.03}
+    minus: {microphone_error: 0}
     value: rmse
+    checked: The same scenes are compared with and without the misplacement, since reverberation alone causes errors.
   - claim: At 500 ms, adding an AB pair to close cardioids (% of frames)
     source: "Table 3.8"
     published: 42.9
@@ -147,13 +150,12 @@ claims:
     value: rmse
     checked: >-
       The tests recover known delays and positions. Without reverberation the unmasked search is already exact, which
-      leaves the mask nothing to gain; with it, the few bands that remain are often misled.
+      leaves the mask nothing to gain.
   - claim: With the harmonic mask, the error for the quartet (m)
     source: "Table 3.12"
     published: 3.86
     where: {dataset: hall-ensembles, n_sources: 4}
     of: srp-phat-bands
     value: rmse
-    checked: >-
-      Ours is far better than published. Our correlations are interpolated below a sample, and the score is exactly in
-      step with the rendered audio.
+    comparable: false
+    checked: The published error is on Bach10's recordings. Ours is on rendered music that keeps exactly to its score.

@@ -1,6 +1,7 @@
 version: 1
 title: Oracle separation (Duong, Fig. 4.3 and Table 3.1)
-description: The most that each spatial model can do, with all of its parameters taken from the true images.
+description: >-
+  The most that each spatial model can do, with all of its parameters taken from the true images. T60s are nominal.
 datasets: [speech-rooms]
 methods:
   [oracle-fullrank, oracle-direct-diffuse, oracle-rank1, oracle-anechoic, oracle-binary-mask, oracle-l1, mixture]
@@ -53,22 +54,31 @@ claims:
     where: {t60: 0.05}
     of: oracle-rank1
     minus: oracle-fullrank
+  - claim: At 50 ms, every other spatial model beats direct+diffuse (dB SDR)
+    source: 4.3.1, where we read "lowest performance" as among the models
+    where: {t60: 0.05}
+    of: {method: [oracle-fullrank, oracle-rank1, oracle-anechoic]}
+    minus: oracle-direct-diffuse
+    each: method
+    checked: &diffuse >-
+      The direct+diffuse powers match Table 8.5, and the model is given the exact simulated geometry. Ours is much
+      closer to full-rank than published, for a reason that we have not found.
   - claim: From 130 ms on, binary masking beats direct+diffuse (dB SDR)
     source: "4.3.1"
     where: {t60: [0.13, 0.25, 0.5]}
     of: oracle-binary-mask
     minus: oracle-direct-diffuse
-    checked: >-
-      The masking oracle takes the best source in each bin, and the direct+diffuse powers match the thesis's Table 8.5.
-      Our direct+diffuse oracle is much closer to full-rank than published, which accounts for the reversal. It is given
-      the exact simulated geometry.
+    each: t60
+    checked: *diffuse
   - claim: Parameters of the unconstrained full-rank model
+    kind: formula
     source: Table 3.1
     published: 4611
     table: parameter-counts
     value: parameters
     of: {model: full-rank unconstrained}
   - claim: Parameters of the rank-1 convolutive model
+    kind: formula
     source: Table 3.1
     published: 3072
     table: parameter-counts

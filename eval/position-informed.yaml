@@ -5,15 +5,16 @@ description: >-
   run on real stems, set bach10 to their folder.
 datasets:
   - hall-pairs
+  - hard-panned-duets
   - {dataset: hall-ensembles, where: {subset: [1+2, 1+2+3, 1+2+3+4]}}
   - {dataset: spread-microphones, where: {signals: female}}
 methods:
-  - duet
-  - duet-gmm
-  - duet-gmm-informed
-  - {method: nmf-random, label: nmf-random, options: {iterations: 200}, datasets: hall-pairs}
-  - {method: nmf-informed, label: nmf-informed, options: {iterations: 200}, datasets: hall-pairs}
-  - ntf-spatial-cues
+  - {method: duet, datasets: &rooms [hall-pairs, hall-ensembles, spread-microphones]}
+  - {method: duet-gmm, datasets: *rooms}
+  - {method: duet-gmm-informed, datasets: *rooms}
+  - {method: nmf-random, label: nmf-random, options: {iterations: 200}, datasets: [hall-pairs, hard-panned-duets]}
+  - {method: nmf-informed, label: nmf-informed, options: {iterations: 200}, datasets: [hall-pairs, hard-panned-duets]}
+  - {method: ntf-spatial-cues, datasets: *rooms}
   - {method: locate-map, datasets: [hall-ensembles, spread-microphones]}
   - {method: map-inverse-wishart, datasets: spread-microphones}
   - mixture
@@ -46,6 +47,7 @@ tables:
         - [rNMF, m1-m3, -3.1]
         - [rNMF, XY duet, 13.0]
         - [rNMF, XY quartet, 2.1]
+  - {name: hard-panned, title: Mean SDR in dB for hard-panned duets (Table 4.3)., where: {dataset: hard-panned-duets}}
   - name: arrays
     title: Mean SDR in dB with all microphones.
     where: {dataset: [hall-ensembles, spread-microphones]}
@@ -64,8 +66,16 @@ claims:
     where: {pair: [m1-m3, m1-m4, m2-m3, m2-m4, m3-m4]}
     of: duet-gmm-informed
     minus: duet-gmm
+  - claim: On a hard-panned duet, informed NMF is no notable improvement on the random start (dB SDR)
+    source: 4.2.3, experiment 1, and Table 4.3
+    published: 0
+    where: {dataset: hard-panned-duets}
+    of: nmf-informed
+    minus: nmf-random
+    checked: >-
+      The informed mixing is exact here. Our random start does not always find it, where the paper's did in its one run.
   - claim: At the spaced pair m1-m3, informed NMF beats the random start (dB SDR)
-    source: "Tables 4.4 and 4.5"
+    source: Table 4.5
     published: 1.2
     where: {pair: [m1-m3]}
     of: nmf-informed
@@ -78,4 +88,4 @@ claims:
     minus: nmf-informed
     checked: >-
       Our informed NMF is given the microphones' directivities, so in this anechoic scene its mixing is exact. The
-      random start does separate the hard-panned pair, so its updates work.
+      paper itself suspects the scale of the mixing that it gave (4.2.3, experiment 3).

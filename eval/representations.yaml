@@ -1,6 +1,6 @@
 version: 1
 title: Time-frequency representations (Duong, Fig. 4.5)
-description: The full-rank model on the linear STFT, the quadratic STFT and the quadratic ERB transform.
+description: The full-rank model on the linear STFT, the quadratic STFT and the quadratic ERB transform. T60s are nominal.
 datasets: [speech-rooms]
 methods:
   - {method: oracle-fullrank, sweep: {representation: [stft, quadratic, erb]}}
@@ -24,8 +24,7 @@ claims:
     of: {representation: erb}
     minus: {representation: stft}
     checked: >-
-      The ERB transform reconstructs exactly, and the mean has the published sign. Our transform is a tight frame, not
-      the thesis's filter bank.
+      The ERB transform reconstructs exactly. It is a tight frame, and not the thesis's filter bank.
   - claim: Oracle, the linear STFT beats the quadratic one (dB SDR)
     source: "4.3.4"
     where: {track: oracle}

@@ -1,6 +1,6 @@
 version: 1
 title: Semi-blind separation (Duong, Fig. 4.4)
-description: The spatial parameters are the true ones; the variances are estimated from the mixture.
+description: The spatial parameters are the true ones; the variances are estimated from the mixture. T60s are nominal.
 datasets: [speech-rooms]
 methods:
   - semi-blind-fullrank
@@ -46,3 +46,12 @@ claims:
     of: semi-blind-fullrank
     published: 2.8
     minus: semi-blind-l1
+  - claim: At every T60, rank-1 convolutive beats direct+diffuse (dB SDR)
+    source: "4.3.2"
+    where: {t60: [0.05, 0.13, 0.25, 0.5]}
+    of: semi-blind-rank1
+    minus: semi-blind-direct-diffuse
+    each: t60
+    checked: >-
+      Direct+diffuse is given the exact simulated geometry. Our oracle of it is also stronger than published, for a
+      reason that we have not found.

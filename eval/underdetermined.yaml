@@ -1,6 +1,7 @@
 version: 1
 title: More talkers than microphones (Duong, Table 8.2)
-description: The published rows are on SiSEC's recordings. To run on those, set sisec to their folder.
+description: >-
+  The published rows are on SiSEC's recordings. To run on those, set sisec to their folder. Simulated T60s are nominal.
 datasets: [underdetermined-speech]
 methods: [auto, fullrank, fullrank-nmf, rank1, binary-mask, l1, mixture]
 tables:
@@ -78,6 +79,7 @@ claims:
     published: 0.4
     of: fullrank-nmf
     minus: fullrank
+    comparable: false
     checked: >-
-      Its objective never worsens, and both methods share one start. NMF gains with three talkers at 130 ms and loses in
-      the other conditions. The published margin is on SiSEC's recordings.
+      The published row is another system, a SiSEC 2010 entry with a start of its own (8.3.2.1), on SiSEC's recordings.
+      Our two methods share one start.

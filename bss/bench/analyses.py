@@ -32,6 +32,7 @@ from bss.transforms.stft import Stft
 Rows = Iterator[dict[str, Any]]
 
 _WINDOW = 0.064
+_BELOW_CHANNELS = 0.99  # A Wishart law needs m > channels - 1.
 
 
 def _simulated(scene: Scene) -> tuple[Geometry, Array, float, Array]:
@@ -95,6 +96,23 @@ def coherence_errors(scenes: Iterable[Scene]) -> Rows:
     yield {"coherence": "mean over positions", "rms_error": np.sqrt(np.mean(errors.mean(0) ** 2))}
 
 
+def _pseudovalues(statistic: Callable[[Array], float], samples: Array) -> Array:
+    """Tukey's jackknife: a value for each sample. Their mean estimates the statistic, and their spread its error."""
+    count, whole = len(samples), statistic(samples)
+    if count == 1:
+        return np.array([whole])
+    without_one = np.array([statistic(np.delete(samples, index, axis=0)) for index in range(count)])
+    return np.asarray(count * whole - (count - 1) * without_one)
+
+
+def coherence_jackknife(scenes: Iterable[Scene]) -> Rows:
+    """For an interval of the RMS difference between the mean over positions and the diffuse field, above 200 Hz."""
+    frequencies, theory, observed = _reverberant_coherences(scenes)
+    errors = (observed - theory)[:, frequencies > 200]
+    for number, value in enumerate(_pseudovalues(lambda kept: np.sqrt(np.mean(kept.mean(0) ** 2)), errors), 1):
+        yield {"scene": f"position {number}", "rms_error_pseudovalue": value}
+
+
 def permutation_alignment(scenes: Iterable[Scene]) -> Rows:
     """Thesis Fig. 5.3: the phase of h_2 / h_1 for each cluster of the first scene."""
     scene = next(iter(scenes))
@@ -107,8 +125,8 @@ def permutation_alignment(scenes: Iterable[Scene]) -> Rows:
                 yield {"stage": stage, "cluster": f"source {number}", "frequency": frequency, "phase": phase}
 
 
-def prior_freedom(scenes: Iterable[Scene]) -> Rows:
-    """Thesis Table 8.5: the priors' degrees of freedom for each T60, from oracle covariances (6.1.1.2)."""
+def _training_covariances(scenes: Iterable[Scene]) -> dict[tuple[float, float], list[tuple[Array, Array]]]:
+    """For each T60 and reverberant power: every source's oracle covariances, and those that its geometry predicts."""
     samples: dict[tuple[float, float], list[tuple[Array, Array]]] = defaultdict(list)
     for scene in scenes:
         geometry, room, t60, _ = _simulated(scene)
@@ -117,7 +135,12 @@ def prior_freedom(scenes: Iterable[Scene]) -> Rows:
             covariances = full_rank_covariances(stft.covariances(stft.analyse(image)))
             # At 0 Hz and at the Nyquist frequency the matrices are real, which no complex Wishart law describes.
             samples[t60, reverberant_power(room, t60)].append((covariances[1:-1], loaded(mean[1:-1], 1e-6)))
-    for (t60, power), pairs in samples.items():
+    return samples
+
+
+def prior_freedom(scenes: Iterable[Scene]) -> Rows:
+    """Thesis Table 8.5: the priors' degrees of freedom for each T60, from oracle covariances (6.1.1.2)."""
+    for (t60, power), pairs in _training_covariances(scenes).items():
         covariances, means = np.concatenate(pairs, axis=1)
         channels = means.shape[-1]
         for family in get_args(PriorFamily):
@@ -125,9 +148,22 @@ def prior_freedom(scenes: Iterable[Scene]) -> Rows:
                 "t60": t60,
                 "method": f"map-{family}",
                 "m": learn_freedom(covariances, means, family, channels + FREEDOM_MARGIN),
-                "unconstrained_m": learn_freedom(covariances, means, family, channels - 0.99),
+                "unconstrained_m": learn_freedom(covariances, means, family, channels - _BELOW_CHANNELS),
                 "reverberant_power": power,
             }
+
+
+def _unconstrained_freedom(pairs: Array) -> float:
+    return learn_freedom(pairs[:, 0], pairs[:, 1], "inverse-wishart", pairs.shape[-1] - _BELOW_CHANNELS)
+
+
+def freedom_jackknife(scenes: Iterable[Scene]) -> Rows:
+    """For an interval of the inverse-Wishart m over the training positions, without the bound that the prior needs."""
+    for (t60, _), pairs in _training_covariances(scenes).items():
+        for number, value in enumerate(_pseudovalues(_unconstrained_freedom, np.array(pairs)), 1):
+            # Numbering the positions anew for each T60 lets a claim pair two T60s.
+            names = {"scene": f"{t60:g} s, position {number}", "independent_unit": f"position {number}"}
+            yield {**names, "t60": t60, "m_pseudovalue": value}
 
 
 def source_count(scenes: Iterable[Scene]) -> Rows:
@@ -138,7 +174,7 @@ def source_count(scenes: Iterable[Scene]) -> Rows:
             "percent_right": 100.0 * (estimated == true),
             "percent_within_one": 100.0 * (abs(estimated - true) <= 1),
         }
-        yield {"scene": scene.name, "n_sources": true, "estimated": estimated, **hits}
+        yield {"scene": scene.name, "n_sources": true, "estimated": estimated, **hits, "independent_unit": scene.unit}
 
 
 def convergence(scenes: Iterable[Scene]) -> Rows:
@@ -180,8 +216,10 @@ ANALYSES: dict[str, Callable[[Iterable[Scene]], Rows]] = {
     "parameter-counts": parameter_counts,
     "coherence-curves": coherence_curves,
     "coherence-errors": coherence_errors,
+    "coherence-jackknife": coherence_jackknife,
     "permutation-alignment": permutation_alignment,
     "prior-freedom": prior_freedom,
+    "freedom-jackknife": freedom_jackknife,
     "source-count": source_count,
     "convergence": convergence,
 }

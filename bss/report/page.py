@@ -8,7 +8,7 @@ import jinja2
 import pandas as pd
 
 from bss.base.files import visible, write_bytes, write_text
-from bss.report.claims import CLAIMS_NOTE, claims_tables, claims_tally
+from bss.report.claims import claims_sections
 from bss.report.formats import markdown, read_csv, write_csv
 from bss.report.overview import LEADERBOARD_NOTE, leaderboard_tables
 from bss.report.summaries import failure_lines, read_summary
@@ -18,12 +18,15 @@ def publish_results(results: Path) -> None:
     folders = [folder for folder in visible(results) if (folder / "summary.json").is_file()]
     context: dict[str, Any] = {"experiments": [_experiment(folder) for folder in folders]}
     if parts := [read_csv(folder / "claims.csv") for folder in folders if (folder / "claims.csv").is_file()]:
-        claims = pd.concat(parts)
+        claims = pd.concat(parts, ignore_index=True)
+        claims = claims.reindex(columns=claims.columns.union(["kind", "units"], sort=False)).fillna("")
         # As numbers again, or their minus signs would be taken for formulas.
         numbers = {name: pd.to_numeric(claims[name]) for name in ("published", "measured", "low", "high")}
         write_csv(results / "claims.csv", claims.assign(**numbers))
-        context |= {"claims": claims_tables(claims), "claims_note": f"{claims_tally(claims)} {CLAIMS_NOTE}"}
-        sections = [f"# Claims\n\n{context['claims_note']}\n", *map(markdown, context["claims"])]
+        context["claims"] = claims_sections(claims)
+        sections = ["# Claims\n"]
+        for section in context["claims"]:
+            sections += [f"## {section.title}\n\n{section.note}\n", *map(markdown, section.tables)]
         write_text(results / "claims.md", "\n".join(sections))
     if (path := results / "leaderboard" / "leaderboard.csv").is_file():
         board = read_csv(path)
