@@ -12,7 +12,9 @@ FRAMEWISE_METRICS = ("sdr_v4", "isr_v4", "sir_v4", "sar_v4")
 def framewise_scores(references: Array, estimates: Array, fs: int) -> dict[str, Array]:
     """The median over frames, for (sources, samples, channels) images in matching order."""
     frames = frame_ratios(references, estimates, fs)
-    medians = np.ma.median(np.ma.masked_invalid(frames), axis=2).filled(np.nan)
+    medians = np.full(frames.shape[:2], np.nan)
+    defined = ~np.isnan(frames).all(2)
+    medians[defined] = np.nanmedian(frames[defined], axis=1)
     return dict(zip(FRAMEWISE_METRICS, medians, strict=True))
 
 

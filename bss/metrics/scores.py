@@ -1,7 +1,7 @@
 """What `bss.score` returns."""
 
 from collections.abc import Iterator
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -70,7 +70,6 @@ class Scores:
     sir: Array
     sar: Array
     permutation: Array
-    _: KW_ONLY
     si_sdr: Array = field(default_factory=_not_given)
     si_sdr_improvement: Array = field(default_factory=_not_given)
     source_sdr: Array = field(default_factory=_not_given)

@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+import soxr
+
+from bss.metrics.measuring import measure
+from bss.metrics.speech import pesq_scores, stoi_scores
+
+pesq, pystoi = pytest.importorskip("pesq"), pytest.importorskip("pystoi")
+
+
+@pytest.fixture
+def pairs(scenes):
+    references = scenes["two-talkers"].images[:, :, 0].astype(float)
+    return references, references + np.array([[0.05], [0.4]]) * references[::-1]
+
+
+def resampled(signals, fs):
+    return soxr.resample(signals.T, 16000, fs).T
+
+
+@pytest.mark.parametrize(("fs", "mode"), [(16000, "wb"), (8000, "nb")])
+def test_the_packages_agree_at_any_gain_and_in_any_order(pairs, fs, mode):
+    references, estimates = (resampled(signals, fs) for signals in pairs)
+    given = estimates[::-1] * [[-1e-60], [1e60]]
+    values, _ = measure(references[..., None], given, references.sum(0)[:, None], fs, extra=["stoi", "pesq"])
+    for index, (true, estimate) in enumerate(zip(references, estimates, strict=True)):
+        assert values["stoi"][index] == pytest.approx(pystoi.stoi(true, estimate, fs), abs=1e-6)
+        assert values["pesq"][index] == pytest.approx(pesq.pesq(fs, true, estimate, mode), abs=1e-3)
+
+
+@pytest.mark.parametrize(("fs", "nearest"), [(44100, 16000), (11025, 8000)])
+def test_pesq_resamples_other_rates(pairs, fs, nearest):
+    found, expected = (pesq_scores(*(resampled(one[:1], rate) for one in pairs), rate) for rate in (fs, nearest))
+    np.testing.assert_allclose(found, expected, atol=0.02)
+
+
+@pytest.mark.parametrize(("scores", "floor"), [(stoi_scores, 0), (pesq_scores, 1)])
+def test_a_silent_estimate_gets_the_floor_and_a_reference_without_speech_is_undefined(pairs, rng, scores, floor):
+    speech = pairs[0][0]
+    blip = np.pad(rng.standard_normal(800), (8000, len(speech) - 8800))
+    found = scores(np.stack([speech, 0 * speech, blip]), np.stack([0 * speech, speech, speech]), 16000)
+    np.testing.assert_array_equal(found, [floor, np.nan, np.nan])
+    assert np.isnan(scores(speech[None, 8000:8300], speech[None, 8000:8300], 16000)).all()
+
+
+def test_pesq_survives_more_utterances_than_its_tables_hold(rng):
+    bursts = (rng.standard_normal((70, 4000)) * (np.arange(4000) < 2000)).reshape(1, -1)
+    estimates = bursts + 0.01 * rng.standard_normal(bursts.shape)
+    halves = [
+        pesq.pesq(8000, *pair, "nb") for pair in zip(bursts.reshape(2, -1), estimates.reshape(2, -1), strict=True)
+    ]
+    assert pesq_scores(bursts, estimates, 8000)[0] == pytest.approx(np.mean(halves), abs=1e-3)
