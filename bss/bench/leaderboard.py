@@ -55,7 +55,7 @@ def leaderboard(
             rows.append({**row, **shared, "self_reported": row["method"] in self_reported})
     board = pd.DataFrame(rows)
     board = board.reindex(columns=[*COLUMNS, *(name for name in CATALOG if name in board and name not in COLUMNS)])
-    digits = {name: 4 if name.startswith("p_next") else 3 for name in board.select_dtypes("float")}
+    digits = {name: 4 if name in ("p_next", "p_next_holm") else 3 for name in board.select_dtypes("float")}
     return board.astype({"rank": "Int64"}).round(digits)
 
 

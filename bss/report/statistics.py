@@ -48,7 +48,7 @@ def scene_units(table: pd.DataFrame) -> "pd.Series[int]":
     if "independent_unit" in table:
         stated = table["independent_unit"].fillna("").astype(str)
         names = stated.where(stated != "", names)
-    numbers = names.groupby([*keys[:-1], names], sort=False, dropna=False).ngroup()
+    numbers: pd.Series[int] = names.groupby([*keys[:-1], names], sort=False, dropna=False).ngroup()
     return numbers.groupby(keys, sort=False, dropna=False).first()
 
 
