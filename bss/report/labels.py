@@ -31,6 +31,7 @@ _QUANTITIES: dict[str, tuple[str, str, float]] = {
     "pan": ("Panning", "dB", 1),
     "drift": ("Drift", "degrees", 1),
     "sensor_snr": ("Sensor SNR", "dB", 1),
+    "snr": ("SNR", "dB", 1),
     "microphone_error": ("Error in the stated microphones", "cm", 100),
     "measured_t60": ("Measured T60", "ms", 1000),
     "window": ("Window", "ms", 1000),

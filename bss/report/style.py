@@ -32,6 +32,8 @@ _LOOKS = {
     "pra-auxiva": (_OLIVE, "<"),
     "pra-ilrma": (_WINE, ">"),
     "auxiva": (_TEAL, "<"),
+    "gaussian-iva": (_SKY, "<"),
+    "best peer": (_WINE, "X"),
     "ilrma": (_PURPLE, ">"),
     "subband-ilrma": (_INDIGO, "v"),
     "fullrank-nmf": (_INDIGO, "s"),
