@@ -27,7 +27,17 @@ def _file_hash(path: str) -> str:
     return hashlib.sha256(Path(path).read_bytes()).hexdigest()
 
 
-def _compiled(function: Function, **options: object) -> Function:
+def _understood(hints: dict[str, bool]) -> dict[str, bool]:
+    """Numba does not promise these options, and would reject an unknown one at the first call. They only add speed."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in hints.items() if hasattr(CPUTargetOptions, name)}
+
+
+def _compiled(function: Function, **hints: bool) -> Function:
+    options = {**_OPTIONS, **_understood(hints)}
     # Numba's cache notices edits to a kernel's own file only. So the cached files are also named after the options
     # and after every compiled function that the file imports.
     visible = (value.py_func for value in function.__globals__.values() if hasattr(value, "py_func"))
@@ -41,7 +51,7 @@ def _compiled(function: Function, **options: object) -> Function:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # Neither the installation nor the home folder is writable.
         return cast(Function, numba.njit(**options)(function))
-    if not numba.config.DISABLE_JIT:
+    with suppress(AttributeError):  # The cache is private to Numba, and absent under NUMBA_DISABLE_JIT.
         _forgive_damage(compiled._cache)
     return cast(Function, compiled)
 
@@ -50,38 +60,39 @@ def _forgive_damage(store: Any) -> None:
     """A damaged cache file, or a disk too full for a new one, should cost a compilation and not raise."""
     load, save = store.load_overload, store.save_overload
 
-    def forgiving_load(*arguments: object) -> Any:
+    def forgiving_load(*arguments: object, **named: object) -> Any:
         try:
-            return load(*arguments)
+            return load(*arguments, **named)
         except Exception:
-            with suppress(OSError):
+            with suppress(OSError, AttributeError):
                 store.flush()
             return None
 
-    def forgiving_save(*arguments: object) -> None:
+    def forgiving_save(*arguments: object, **named: object) -> None:
         with suppress(OSError):
-            save(*arguments)
+            save(*arguments, **named)
 
     store.load_overload, store.save_overload = forgiving_load, forgiving_save
 
 
 def kernel(function: Function) -> Function:
-    return _compiled(function, _nrt=True, **_OPTIONS)
+    return _compiled(function, _nrt=True)
 
 
 def step(function: Function) -> Function:
     """A part of a kernel that allocates nothing, so that its array views need no reference counts."""
-    return _compiled(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 def formula(function: Function) -> Function:
     """A function of scalars, which is inlined so that the loop around it can vectorise."""
-    return _compiled(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
 
 
 def thread_count() -> int:
     """`NUMBA_NUM_THREADS`, or else the cores that this process may use."""
-    return max(1, int(os.environ.get("NUMBA_NUM_THREADS") or numba.config.NUMBA_DEFAULT_NUM_THREADS))
+    cores = getattr(numba.config, "NUMBA_DEFAULT_NUM_THREADS", None) or os.cpu_count() or 1
+    return max(1, int(os.environ.get("NUMBA_NUM_THREADS") or cores))
 
 
 @cache

@@ -7,24 +7,33 @@ import numpy as np
 
 from bss.base.arrays import Array
 from bss.base.compute import in_parallel
-from bss.base.hermitian import pack, unpack
+from bss.base.hermitian import loaded, pack, trace, unpack
 from bss.gaussian import kernels
+from bss.gaussian.square_root import whitened_moments
+
+# The uncertainty, as a share of their value, above which a frequency's free variances are computed again.
+_TOLERATED_ERROR = 1e-2
 
 
-def congruence(outside: Array, inside: Array, shares: Array | None = None) -> Array:
-    """R X R + shares R for stacks of Hermitian R and X, where the result is known to be positive."""
+def _scattered(outside: Array, inside: Array, shares: Array) -> tuple[Array, Array]:
+    """R X R + shares R for stacks of Hermitian R and X, and whether rounding may have spoiled each."""
     flat = np.ascontiguousarray(outside, complex).reshape(-1, *inside.shape[-2:])
-    result = np.empty_like(flat)
-    ratios = np.zeros(len(flat)) if shares is None else shares.ravel()
-    kernels.scatter_pass(0, len(flat), flat, ratios, inside.reshape(flat.shape), result)
-    return result.reshape(inside.shape)
+    result, doubtful = np.empty_like(flat), np.empty(len(flat), bool)
+    kernels.scatter_pass(0, len(flat), flat, shares.ravel(), inside.reshape(flat.shape), result, doubtful)
+    return result.reshape(inside.shape), doubtful.reshape(shares.shape)
+
+
+def congruence(outside: Array, inside: Array) -> Array:
+    """R X R for stacks of Hermitian R and positive X."""
+    return _scattered(outside, inside, np.zeros(inside.shape[:-2]))[0]
 
 
 class Posterior:
     """Each statistic costs one pass over the data, made when it is first asked for.
 
     With G = S^-1 C S^-1 - S^-1, the posterior second moment of source j's image is v R + v^2 R G R, so no statistic
-    needs a matrix per source and bin.
+    needs a matrix per source and bin. Those two terms cancel where one source outweighs both the others and the data.
+    Such frequencies are recognised, and computed again by the slower `square_root`.
 
     observed: empirical covariances C in packed planes, (F, I * I, N)
     variances: (J, F, N)
@@ -73,12 +82,24 @@ class Posterior:
         nothing = np.empty((0, 0, 0))
         return self._run(kernels.sum_pass, nothing, nothing, nothing)
 
+    def _whitened_moments(self, f: int) -> tuple[Array, Array]:
+        return whitened_moments(
+            self.observed[f], self.variances[:, f], self.spatial_covariances[:, f], self._model[3][f]
+        )
+
     @cached_property
-    def _free(self) -> tuple[Array, Array, Array]:
-        shape = self.variances.shape
-        statistics = np.empty(shape), np.zeros(shape[:2]), np.zeros((*shape[:2], self.observed.shape[1]))
-        self._run(kernels.free_pass, self.rank, *statistics)
-        return statistics
+    def _free(self) -> tuple[Array, Array, Array, Array]:
+        """The results of `free_pass`, and the frequencies at which its variances had to be replaced."""
+        shape, channels = self.variances.shape, self.spatial_covariances.shape[-1]
+        free, ratios, sums = np.empty(shape), np.zeros(shape[:2]), np.zeros((*shape[:2], channels**2))
+        self._run(kernels.free_pass, self.rank, free, ratios, sums)
+        # Summed over frames, the terms of each variance's update outweigh its result by about this much.
+        excess = np.einsum("jfa,jfb->jf", self._model[2][..., :channels], np.abs(sums[..., :channels]))
+        spoiled = (kernels.SAFE_ROUNDING * excess > _TOLERATED_ERROR).any(0) & (self.rank == channels)
+        for f in np.flatnonzero(spoiled).tolist():
+            growth = np.maximum(trace(self._whitened_moments(f)[1]) / channels, kernels.LEAST_GROWTH)
+            free[:, f] = np.maximum(self.variances[:, f], kernels.LEAST_VARIANCE) * growth
+        return free, ratios, sums, spoiled
 
     @property
     def free_variances(self) -> Array:
@@ -90,14 +111,24 @@ class Posterior:
         if "_free" in vars(self) and variances is self.free_variances:
             return self.free_scatter
         ratio = self.variances / np.maximum(variances, kernels.LEAST_VARIANCE)
-        return congruence(
-            self.spatial_covariances, np.subtract(*self.weighted_sums(ratio * self.variances)), ratio.sum(-1)
-        )
+        sums = np.subtract(*self.weighted_sums(ratio * self.variances))
+        scatter, doubtful = _scattered(self.spatial_covariances, sums, ratio.sum(-1))
+        return self._mended(scatter, doubtful, variances)
 
     @cached_property
     def free_scatter(self) -> Array:
         """`scatter(free_variances)`, which comes from the same pass as they do."""
-        return congruence(self.spatial_covariances, unpack(self._free[2]), self._free[1])
+        free, ratios, sums, spoiled = self._free
+        scatter, doubtful = _scattered(self.spatial_covariances, unpack(sums), ratios)
+        return self._mended(scatter, doubtful | spoiled, free)
+
+    def _mended(self, scatter: Array, doubtful: Array, variances: Array) -> Array:
+        for f in np.flatnonzero(doubtful.any(0)).tolist():
+            roots, moments = self._whitened_moments(f)
+            old, new = (np.maximum(one[:, f], kernels.LEAST_VARIANCE) for one in (self.variances, variances))
+            exact = roots @ np.einsum("jn,jnab->jab", old / new, moments) @ roots
+            scatter[:, f] = loaded(unpack(pack(exact)), kernels.LOADING * roots.shape[-1])
+        return scatter
 
     def weighted_sums(self, weights: Array) -> tuple[Array, Array]:
         """sum_n w S^-1 C S^-1 and sum_n w S^-1 for (K, F, N) weights, each (K, F, I, I)."""

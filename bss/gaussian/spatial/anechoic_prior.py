@@ -6,7 +6,8 @@ import numpy as np
 
 from bss.base.arrays import Array
 from bss.base.hermitian import adjoint
-from bss.gaussian.spatial.rank_one import RankOne, SourceMoments
+from bss.gaussian.source_posterior import SourceMoments
+from bss.gaussian.spatial.rank_one import RankOne
 
 # The likelihood cannot tell small filters from loud sources, so s2 could shrink without end. The filters start at
 # unit norm and are never rescaled, and s2 stops here.

@@ -7,7 +7,7 @@ from math import log, pi
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.blocks import Block, hermitian, inverted, plus, quadratic_root, scaled, times, trace
+from bss.base.blocks import Block, adjoint, hermitian, inverted, plus, quadratic_root, scaled, times, trace
 from bss.base.compute import formula, in_parallel, kernel
 from bss.gaussian.inversion import ABSOLUTE_FLOOR, RELATIVE_FLOOR
 from bss.gaussian.kernels import LEAST_GROWTH, LEAST_VARIANCE
@@ -111,16 +111,21 @@ def _moment_pass(
 ) -> None:
     for f in range(first, last):
         for n in range(c.shape[2]):
-            inverse, determinant, _ = _precision(c, v, r, f, n)
-            whitened = times(inverse, _entry(c[f], n))
+            inverse, determinant, floor = _precision(c, v, r, f, n)
+            observed = _entry(c[f], n)
+            whitened = times(inverse, observed)
             likelihood[f] -= trace(whitened) + log(pi * pi * determinant)
-            sandwich = times(whitened, inverse)
-            gradient = plus(sandwich, scaled(inverse, -1.0))
             for j in range(len(v)):
-                own = _entry(r[j, f], n)
-                pull[j, f, n], push[j, f, n] = trace(times(own, sandwich)), trace(times(own, inverse))
-                prior = scaled(own, v[j, f, n])
-                _put(moments[j, f], n, plus(prior, times(prior, times(gradient, prior))))
+                own, rest = _entry(r[j, f], n), hermitian(floor, floor, 0.0, 0.0)
+                for k in range(len(v)):
+                    rest = plus(rest, scaled(_entry(r[k, f], n), v[k, f, n] * (k != j)))
+                share = times(own, inverse)
+                pull[j, f, n], push[j, f, n] = trace(times(share, adjoint(whitened))), trace(share)
+                prior, gain = scaled(own, v[j, f, n]), scaled(share, v[j, f, n])
+                # The posterior covariance as a sum of positive terms: prior - gain prior could cancel.
+                spread = plus(scaled(prior, inverted(rest)[1]), scaled(rest, inverted(prior)[1]))
+                explained = times(times(gain, observed), adjoint(gain))
+                _put(moments[j, f], n, plus(explained, scaled(spread, 1 / determinant)))
 
 
 @kernel

@@ -1,10 +1,14 @@
 """Spatial covariances that are unconstrained, or known."""
 
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.hermitian import loaded, solve_quadratic
+from bss.base.hermitian import loaded, principal_vectors, solve_quadratic
 from bss.gaussian.posterior import Posterior, congruence
+from bss.gaussian.source_posterior import SourcePosterior
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,13 @@ class FixedCovariances:
     covariances: Array
     rank: int | None = None
 
+    @cached_property
+    def _vectors(self) -> Array:
+        return principal_vectors(self.covariances)
+
     def posterior(self, observed: Array, variances: Array) -> Posterior:
+        if self.rank == 1 and len(self.covariances) < self.covariances.shape[-1]:  # Only the floor fills the rest.
+            return SourcePosterior(observed, variances, self._vectors, np.zeros(self._vectors.shape[1:]))
         return Posterior(observed, variances, self.covariances, self.rank)
 
     def updated(self, posterior: Posterior, variances: Array) -> "FixedCovariances":

@@ -6,24 +6,9 @@ from typing import Self
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.base.hermitian import adjoint, outer
+from bss.base.hermitian import adjoint
 from bss.gaussian.posterior import Posterior
-
-
-@dataclass(frozen=True)
-class SourceMoments:
-    """Posterior moments, summed over frames, of the sources s and the noise b at the current mixing matrix."""
-
-    sources: Array  # s s^H, (F, J, J)
-    cross: Array  # b s^H, (F, I, J)
-    noise: Array  # b b^H, (F, I, I)
-    frames: int
-
-    def noise_powers(self, step: Array) -> Array:
-        """The EM update of the noise, (F, I), once the mixing matrix has moved by `step`."""
-        explained = step @ adjoint(self.cross)
-        residual = self.noise - explained - adjoint(explained) + step @ self.sources @ adjoint(step)
-        return np.asarray(np.maximum(np.einsum("fii->fi", residual).real / self.frames, TINY))
+from bss.gaussian.source_posterior import SourceMoments, SourcePosterior
 
 
 @dataclass(frozen=True)
@@ -48,26 +33,12 @@ class RankOne:
     def noise(self) -> Array:
         return np.asarray(self.noise_powers[:, :, None] * np.eye(self.noise_powers.shape[1]))
 
-    def posterior(self, observed: Array, variances: Array) -> Posterior:
-        return Posterior(observed, variances, outer(self.vectors), 1, self.noise)
-
-    def moments(self, posterior: Posterior) -> SourceMoments:
-        """E[s s^H] = V + V H^H G H V, E[b s^H] = B G H V and E[b b^H] = B + B G B, with V = diag(v)."""
-        variances, vectors, noise = posterior.variances, self.vectors, self.noise
-        count, bins, frames = variances.shape
-        rows, columns = np.triu_indices(count)
-        weights = np.concatenate([variances[rows] * variances[columns], variances, np.ones((1, bins, frames))])
-        sums = np.subtract(*posterior.weighted_sums(weights))
-        pairs, singles, plain = sums[: len(rows)], sums[len(rows) : -1], sums[-1]
-        upper = np.einsum("pfa,pfab,pfb->fp", vectors[rows].conj(), pairs, vectors[columns])
-        sources = np.empty((bins, count, count), complex)
-        sources[:, columns, rows], sources[:, rows, columns] = upper.conj(), upper
-        sources += variances.sum(-1).T[:, :, None] * np.eye(count)
-        cross = noise @ np.einsum("jfab,jfb->faj", singles, vectors)
-        return SourceMoments(sources, cross, frames * noise + noise @ plain @ noise, frames)
+    def posterior(self, observed: Array, variances: Array) -> SourcePosterior:
+        return SourcePosterior(observed, variances, self.vectors, self.noise_powers)
 
     def updated(self, posterior: Posterior, variances: Array) -> Self:
-        moments = self.moments(posterior)
+        assert isinstance(posterior, SourcePosterior)
+        moments = posterior.moments
         step = self._step(moments)
         noise = moments.noise_powers(step)
         noise = np.broadcast_to(noise.mean(1, keepdims=True), noise.shape) if self.isotropic else noise
@@ -80,10 +51,3 @@ class RankOne:
 
     def log_prior(self) -> float:
         return 0.0
-
-
-class SteadyNoiseRankOne(RankOne):
-    """Holds the noise at its start. On a noiseless mixture with spare channels, its estimate would vanish."""
-
-    def updated(self, posterior: Posterior, variances: Array) -> Self:
-        return replace(super().updated(posterior, variances), noise_powers=self.noise_powers)

@@ -12,7 +12,7 @@ from bss.base.errors import NotApplicable
 from bss.base.hermitian import loaded, outer, trace, unit_trace
 from bss.gaussian.spatial.full_rank import FixedCovariances
 from bss.gaussian.spatial.location_prior import LocationPrior
-from bss.gaussian.spatial.rank_one import SteadyNoiseRankOne
+from bss.gaussian.spatial.rank_one import RankOne
 from bss.gaussian.spectral.factorised import Nmf, Ntf, kullback_leibler
 from bss.initialization.duet import duet_vectors, level_angles, mixture_of_angles
 from bss.initialization.sparse import binary_mask
@@ -92,7 +92,7 @@ def nmf_random(
     stft = Analysis.of(problem, "stft", window)
     gains = problem.rng.uniform(0.1, 1, (problem.n_sources, 1, problem.mixture.shape[1]))
     vectors = np.repeat(gains / np.linalg.norm(gains, axis=-1, keepdims=True), len(stft.power), axis=1) + 0j
-    spatial = SteadyNoiseRankOne.starting_from(vectors, stft.observed)
+    spatial = RankOne.starting_from(vectors, stft.observed)
     return stft.separated(spatial, random_nmf(problem, stft, components), iterations)
 
 
