@@ -19,6 +19,17 @@ _TALKERS = 12
 _CORNER_FREQUENCY = {"rumble": 150.0, "traffic": 400.0}
 
 
+def with_coherence(spectra: Array, coherence: Array) -> Array:
+    """Mixes (frequencies, channels, frames) independent noises by the square root of a field's coherence."""
+    # The coherence comes out right only if the inputs have the same spectrum.
+    levels = np.sqrt(np.mean(np.abs(spectra) ** 2, axis=2, keepdims=True))
+    return np.asarray(power(coherence, 0.5) @ (spectra * (levels.mean(1, keepdims=True) / levels)))
+
+
+def at_snr(noise: Array, target: Array, snr: float) -> Array:
+    return np.asarray(noise * np.sqrt(np.mean(target**2) / np.mean(noise**2) / 10 ** (snr / 10)))
+
+
 @dataclass(frozen=True)
 class Background:
     """`snr` is the power of the other sources over the noise's, in dB. `talkers` make the babble."""
@@ -36,18 +47,14 @@ class Background:
         return cls(kind, field, snr, seed, talkers)
 
     def image(self, geometry: Geometry, target: Array, fs: int) -> Array:
-        """Mixes independent noises, one per microphone, by the square root of the field's coherence."""
         stft = Stft.lasting(0.064, fs, overlap=4)
         samples, channels = target.shape
         if self.talkers is None:
             spectra = self._environmental(stft, samples, channels)
         else:
             spectra = stft.analyse(self.talkers.signals(fs, samples / fs).reshape(channels, _TALKERS, -1).sum(1).T)
-        # The coherence comes out right only if the inputs have the same spectrum.
-        levels = np.sqrt(np.mean(np.abs(spectra) ** 2, axis=2, keepdims=True))
-        spectra *= levels.mean(1, keepdims=True) / levels
-        noise = stft.synthesise(power(self.coherence(geometry, stft.frequencies), 0.5) @ spectra, samples)
-        return np.asarray(noise * np.sqrt(np.mean(target**2) / np.mean(noise**2) / 10 ** (self.snr / 10)))
+        noise = stft.synthesise(with_coherence(spectra, self.coherence(geometry, stft.frequencies)), samples)
+        return at_snr(noise, target, self.snr)
 
     def coherence(self, geometry: Geometry, frequencies: Array) -> Array:
         if self.field == "diffuse":

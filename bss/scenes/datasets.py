@@ -19,6 +19,7 @@ from bss.scenes.kinds.rooms import RoomsCard
 from bss.scenes.kinds.sisec import SisecCard
 from bss.scenes.kinds.stems import StemsCard
 from bss.scenes.scene import SceneSpec
+from bss.scenes.suite.card import StandardCard
 
 KINDS: dict[str, type[DatasetCard]] = {
     "rooms": RoomsCard,
@@ -28,6 +29,7 @@ KINDS: dict[str, type[DatasetCard]] = {
     "folder": FolderCard,
     "sisec": SisecCard,
     "stems": StemsCard,
+    "standard-1": StandardCard,
 }
 
 # The settings that name a folder of the user's own data.

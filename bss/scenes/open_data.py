@@ -190,7 +190,7 @@ def _fetch_package(package: str, needed: list[OpenFile]) -> None:
 
 
 def _download(url: str) -> bytes:
-    """In a thread that can be left behind: a socket's timeout covers neither name lookup nor a host's many addresses."""
+    """In a thread that can be left behind, as a socket's timeout covers neither name lookup nor further addresses."""
     import pooch
 
     content = io.BytesIO()

@@ -75,6 +75,15 @@ def oracle_binary_mask(problem: Problem, *, window: Window = 0.064) -> Array:
     return stft.signals(binary_mask(stft.coefficients, transfer_functions(problem, stft.frequencies), truth))
 
 
+@recipe("oracle-ratio-mask", "oracle", mono=True)
+def oracle_ratio_mask(problem: Problem, *, window: Window = 0.128) -> Array:
+    """The ideal ratio mask: each true image's share of the mixture's parts in each bin, by power. Noise is a part."""
+    assert problem.images is not None, "the oracle track provides the images"
+    stft = Analysis.overlapping(problem.mixture, problem.fs, window)
+    noise = problem.mixture - problem.images.sum(0)
+    return stft.masked(stft.shares(np.concatenate([problem.images, noise[None]]))[:-1])
+
+
 @recipe("oracle-l1", "oracle")
 def oracle_l1(problem: Problem, *, window: Window = 0.064) -> Array:
     """Local inversion of the true mixing filters for the best sources in each bin (4.1.3)."""
