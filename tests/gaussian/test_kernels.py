@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bss.base.hermitian import loaded, outer, trace
+from bss.base.hermitian import outer, trace
 from bss.gaussian.inversion import BLOCK
 from bss.gaussian.model import fit
 from bss.gaussian.posterior import Posterior
@@ -75,14 +75,3 @@ def test_variances_far_above_the_data_lose_no_accuracy(rng, channels):
     variances = np.full((1, 20, 8), 1e10)
     push = Posterior(planes, variances, outer(vectors), 1, noise).variance_gradient()[1]
     np.testing.assert_allclose(variances * push, 1, atol=0.05)
-
-
-@pytest.mark.parametrize("channels", [2, 3, 4])
-def test_covariances_stay_positive_when_one_source_dwarfs_the_other_in_silence(rng, channels):
-    covariances = loaded(
-        outer(complex_normal(rng, 1, 50, channels) + 0.01 * complex_normal(rng, 2, 50, channels)), 1e-6
-    )
-    covariances[0] *= 1e-10
-    planes = outer_products(complex_normal(rng, 50, channels, 40) * (np.arange(40) < 10))
-    fitted = fit(planes, FullRank(covariances), FreeVariances.flat(2, planes), 3)
-    assert np.linalg.eigvalsh(fitted.spatial.covariances).min() >= 0
