@@ -18,7 +18,7 @@ datasets: &all
 methods:
   - mixture
   - oracle-ratio-mask
-  - oracle-fullrank
+  - {method: oracle-fullrank, label: oracle-fullrank, options: {noise: true}}
   - auto
   - fullrank
   - cacgmm

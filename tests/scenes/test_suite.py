@@ -10,7 +10,7 @@ from scipy.signal import csd, welch
 import bss
 from bss import InputError
 from bss.base.files import shipped
-from bss.methods.recipes.bounds import oracle_ratio_mask
+from bss.methods.recipes.bounds import oracle_fullrank, oracle_ratio_mask
 from bss.scenes.datasets import DATA_SETTINGS, load_dataset
 from bss.scenes.open_data import files_of
 from bss.scenes.signature import signature
@@ -206,6 +206,15 @@ def test_the_ratio_mask_parts_two_tones_and_leaves_out_the_noise():
     tones = np.sin(2 * np.pi * np.array([500, 1500, 3000])[:, None] * np.arange(8000) / 8000) * np.hanning(8000)
     problem = bss.Problem(mixture=tones.sum(0)[:, None], fs=8000, n_sources=2, images=tones[:2, :, None])
     np.testing.assert_allclose(oracle_ratio_mask(problem), problem.images, atol=1e-3)
+
+
+def test_the_full_rank_oracle_can_leave_out_the_noise(rng):
+    tones = np.sin(2 * np.pi * np.array([500, 1500])[:, None] * np.arange(8000) / 8000) * np.hanning(8000)
+    images = tones[:, :, None] * np.array([[1, 0.5], [0.3, 1]])[:, None]
+    clean = bss.Problem(mixture=images.sum(0), fs=8000, n_sources=2, images=images)
+    assert np.array_equal(oracle_fullrank(clean, noise=True), oracle_fullrank(clean))
+    noisy = replace(clean, mixture=clean.mixture + 0.1 * rng.standard_normal((8000, 2)))
+    assert np.var(oracle_fullrank(noisy, noise=True) - images) < 0.1 * np.var(oracle_fullrank(noisy) - images)
 
 
 @pytest.mark.parametrize("name", ["binaural", "measured", "circle", "conversation", "noise"])

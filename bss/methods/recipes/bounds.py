@@ -15,6 +15,8 @@ from bss.methods.options import Iterations, Window
 from bss.methods.problem import Problem
 from bss.transforms.representation import RepresentationName
 
+_ROUNDING = 1e-10  # Of the mixture's power. Scenes are stored in single precision.
+
 
 def true_images(problem: Problem, analysis: Analysis) -> list[Analysis]:
     assert problem.images is not None, "the oracle track provides the images"
@@ -38,11 +40,20 @@ def _semi_blind(analysis: Analysis, covariances: Array, iterations: int, rank: i
 
 
 @recipe("oracle-fullrank", "oracle", mono=True)
-def oracle_fullrank(problem: Problem, *, representation: RepresentationName = "stft", window: Window = 0.064) -> Array:
-    """The Wiener filter with unconstrained full-rank parameters from the true images (4.1.1)."""
+def oracle_fullrank(
+    problem: Problem, *, representation: RepresentationName = "stft", window: Window = 0.064, noise: bool = False
+) -> Array:
+    """The Wiener filter with unconstrained full-rank parameters from the true images (4.1.1).
+
+    With `noise`, whatever the mixture holds beyond the images is modelled as one more source, and is left out.
+    """
     analysis = Analysis.of(problem, representation, window)
     images = true_images(problem, analysis)
-    return _full_rank_oracle(analysis, images, np.stack([full_rank_covariances(image.observed) for image in images]))
+    rest = problem.mixture - sum(image.signal for image in images)
+    if noise and rest.var() > _ROUNDING * problem.mixture.var():
+        images.append(analysis.alike(rest))
+    covariances = np.stack([full_rank_covariances(image.observed) for image in images])
+    return _full_rank_oracle(analysis, images, covariances)[: problem.n_sources]
 
 
 @recipe("oracle-direct-diffuse", "oracle")

@@ -71,7 +71,7 @@ class Room:
             lost.append(np.abs(cell // 2)[:, None] * low + np.abs((cell + 1) // 2)[:, None] * high)
         squared = sum(np.ix_(*[(cell * side) ** 2 for cell, side in zip(cells, size, strict=True)]))
         least = sum(np.ix_(*[loss.min(1) for loss in lost]))
-        inside = (squared < reach**2) & (least < _DECAY)
+        inside = np.logical_and(squared < reach**2, least < _DECAY)
         kept = np.nonzero(inside)
         cell = np.stack([axis[index] for axis, index in zip(cells, kept, strict=True)], 1)
         x, y, z = (np.exp(-loss / 2)[index] for loss, index in zip(lost, kept, strict=True))

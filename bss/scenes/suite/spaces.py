@@ -81,7 +81,7 @@ class Measured:
     @property
     def geometry(self) -> Geometry | None:
         """Ears are not two points in free space."""
-        return None if self.head else Geometry([[0, 0, 0], [self.spacing, 0, 0]])
+        return None if self.head else Geometry([[0.0, 0.0, 0.0], [self.spacing, 0.0, 0.0]])
 
     def heard(self, dry: Array, fs: int) -> tuple[Array, Array]:
         filters = stacked([position.response(fs) for position in self.positions])
