@@ -8,6 +8,7 @@ import os
 import numpy as np
 import pytest
 
+import bss
 from bss.base.hermitian import adjoint, loaded, outer, pack, trace, unpack
 from bss.gaussian import posterior as posterior_module
 from bss.gaussian.inversion import ABSOLUTE_FLOOR, RELATIVE_FLOOR
@@ -19,6 +20,7 @@ from bss.gaussian.spatial.full_rank import FixedCovariances, FullRank, RiccatiFu
 from bss.gaussian.spatial.rank_one import RankOne
 from bss.gaussian.spectral.factorised import Nmf
 from bss.gaussian.spectral.free import FreeVariances
+from bss.methods import analysis
 from bss.transforms.covariance import outer_products
 from tests.helpers import assert_never_worsens, complex_normal, matrices_of, planes_of, sampled_problem
 
@@ -141,3 +143,16 @@ def test_spare_channels_without_noise_never_worsen(spatial, rule, sources, chann
         assert_never_worsens(fitted.objective)
         if isinstance(start, RankOne):  # It is the vanishing noise that makes this hard.
             assert fitted.spatial.noise_powers.mean() < 1e-3 * start.noise_powers.mean()
+
+
+def test_nmf_random_estimates_its_noise_and_never_worsens(rng, monkeypatch):
+    fits = []
+    monkeypatch.setattr(analysis, "fit", lambda *given, traced: fits.append((given[1], fit(*given))) or fits[-1][1])
+    signals = rng.standard_normal((2, 4000)) * np.repeat(rng.lognormal(0, 2, (2, 10)), 400, axis=1)
+    # A little noise keeps the third channel from being dropped as a combination of the others.
+    mixture = signals.T @ rng.uniform(0.1, 1, (2, 3)) + 1e-2 * rng.standard_normal((4000, 3))
+    bss.separate(mixture, 8000, 2, "nmf-random", iterations=60)
+    ((start, fitted),) = fits
+    assert start.vectors.shape[-1] == 3
+    assert_never_worsens(fitted.objective)
+    assert np.median(fitted.spatial.noise_powers / start.noise_powers) < 0.1
