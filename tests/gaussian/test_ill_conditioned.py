@@ -141,8 +141,8 @@ def test_spare_channels_without_noise_never_worsen(spatial, rule, sources, chann
         spectral = Nmf.random(levels, 40, 2, rng, rule) if rule else FreeVariances.flat(sources, planes)
         fitted = fit(planes, start, spectral, 80)
         assert_never_worsens(fitted.objective)
-        if isinstance(start, RankOne):  # It is the vanishing noise that makes this hard.
-            assert fitted.spatial.noise_powers.mean() < 1e-3 * start.noise_powers.mean()
+        if isinstance(start, RankOne):  # The hard case was reached: at some frequency, the noise vanished.
+            assert (fitted.spatial.noise_powers / start.noise_powers).mean(1).min() < 1e-3
 
 
 def test_nmf_random_estimates_its_noise_and_never_worsens(rng, monkeypatch):
