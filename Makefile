@@ -18,7 +18,6 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/snakemake --lint
 
 check: install
 	$(BIN)/bss check --cores $(CORES)

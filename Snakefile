@@ -1,11 +1,11 @@
-# Wiring only: bss.bench.plan decides what there is to do, and bss.bench.jobs does it.
-from bss.bench.stamps import PAGE_STAMP
-from bss.bench.wiring import VOICES_FETCHED, Wiring, lift_default_rate_limit
+# Wiring only: bss.bench.workflow.plan decides what there is to do, and bss.bench.workflow.jobs does it.
+from bss.bench.workflow.stamps import PAGE_STAMP
+from bss.bench.workflow.wiring import VOICES_FETCHED, Wiring, lift_default_rate_limit
 
-wiring = Wiring(config)
+wiring = Wiring(config, ancient)
 
 # Jobs run side by side, so each keeps to the threads that it was given.
-JOB = "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m bss.bench.jobs {params.job} {params.argument:q} {output:q} > {log:q} 2>&1"
+JOB = "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m bss.bench.workflow.jobs {params.job} {params.argument:q} {output:q} > {log:q} 2>&1"
 
 
 wildcard_constraints:
@@ -13,7 +13,7 @@ wildcard_constraints:
 
 
 onstart:
-    lift_default_rate_limit(workflow.scheduler)
+    lift_default_rate_limit(workflow)
 
 
 rule all:

@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from bss.acoustics.geometry import Geometry
     from bss.base.errors import InputError, InputWarning, NotApplicable
+    from bss.bench.loading import load_dataset
+    from bss.bench.notebook import evaluate
     from bss.methods.locating import locate
     from bss.methods.problem import Problem
     from bss.methods.registry import localizer, method
     from bss.methods.separation import separate
     from bss.metrics.scoring import Scores, score
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Geometry",
     "InputError",
@@ -23,6 +25,8 @@ __all__ = [
     "NotApplicable",
     "Problem",
     "Scores",
+    "evaluate",
+    "load_dataset",
     "localizer",
     "locate",
     "method",
@@ -38,6 +42,8 @@ _HOMES = {
     "NotApplicable": "base.errors",
     "Problem": "methods.problem",
     "Scores": "metrics.scoring",
+    "evaluate": "bench.notebook",
+    "load_dataset": "bench.loading",
     "localizer": "methods.registry",
     "locate": "methods.locating",
     "method": "methods.registry",

@@ -40,6 +40,7 @@ methods:
   - {method: oracle-rank1, datasets: speech-rooms}
   - {method: oracle-anechoic, datasets: speech-rooms}
   - {method: oracle-binary-mask, datasets: speech-rooms}
+  - {method: oracle-ratio-mask, datasets: speech-rooms}
   - {method: oracle-l1, datasets: speech-rooms}
   - {method: mnmf-em, datasets: underdetermined-speech}
   - {method: mnmf-mm, datasets: underdetermined-speech, on_added: true}

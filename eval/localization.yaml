@@ -1,7 +1,8 @@
 version: 1
 title: Locating instruments with SRP-PHAT (Lizarraga, chapter 3)
 description: >-
-  Located is the share of estimates within 0.1 m: of frames for srp-phat-frames, and of sources otherwise. The
+  Located is the share of sources found within 0.1 m. As in the paper, srp-phat-frames gives one position in each frame,
+  so for several instruments it is judged by the share of frames that hit any of them. The
   score-informed localisers know which part is which; all estimates are matched to the sources optimally. T60s are
   nominal. To run on real stems, set bach10 to their folder.
 datasets: [hall-solos, hall-ensembles, hall-quartets, hall-disturbed, studio-techniques, spread-microphones]
@@ -53,7 +54,7 @@ tables:
     where: {dataset: hall-quartets, taper: *tapers}
     rows: taper
     columns: [microphone, t60]
-    values: located
+    values: frame_located
     digits: 0
   - name: microphone-error
     title: RMSE in metres for each instrument in the anechoic room, by the microphones' error (Table 3.7).
@@ -67,7 +68,7 @@ tables:
     where: {dataset: studio-techniques}
     rows: technique
     columns: t60
-    values: [located, rmse]
+    values: [frame_located, frame_rmse]
   - name: decay
     title: Measured T60 in seconds, by the nominal one.
     where: {dataset: [hall-solos, studio-techniques]}
@@ -87,7 +88,7 @@ figures:
     title: One instrument and the quartet, against sensor noise (Figs. 3.9 and 3.10).
     where: {disturbance: noise}
     x: sensor_snr
-    y: [located, rmse]
+    y: [frame_located, frame_rmse]
     series: t60
     panels: n_sources
   - name: microphone-error
@@ -116,7 +117,7 @@ claims:
     where: {dataset: hall-quartets}
     of: {taper: blackman}
     minus: {taper: hann}
-    value: located
+    value: frame_located
     checked: >-
       Both windows go through the same search, in which Blackman's does beat the rectangular one for a single
       instrument. Our six scenes play one rendered chorale; the paper used Bach10.
@@ -125,7 +126,7 @@ claims:
     where: {dataset: hall-quartets, taper: *tapers}
     of: {microphone: cardioid}
     minus: {microphone: omni}
-    value: located
+    value: frame_located
   - claim: Misplacing the microphones by 3 cm adds to the error (m)
     source: 3.2.2, experiment 2, which says at least 3 m for centimetres
     published: 3
@@ -140,7 +141,7 @@ claims:
     where: {t60: 0.5}
     of: {technique: close spots + AB}
     minus: {technique: close cardioid spots}
-    value: located
+    value: frame_located
   - claim: For one instrument, the harmonic mask lowers the error (m)
     source: "Table 3.9"
     published: 1.8

@@ -3,18 +3,9 @@ title: The standard suite (standard-1)
 description: >-
   Eleven recording conditions, with 16 frozen test scenes each. The best peer of each condition is the third-party
   method that scored highest on its validation scenes in the experiment standard-peers.
-datasets: &all
-  - standard-1-close-pair
-  - standard-1-four-talkers
-  - standard-1-measured
-  - standard-1-binaural
-  - standard-1-circle
-  - standard-1-small-array
-  - standard-1-conversation
-  - standard-1-levels
-  - standard-1-noise
-  - standard-1-moving
-  - standard-1-music
+datasets: [standard]
+include_added: methods
+rank_by: auto
 methods:
   - mixture
   - oracle-ratio-mask
@@ -25,7 +16,7 @@ methods:
   - fastmnmf
   - {method: auxiva, label: gaussian-iva, options: {model: gauss}}
   - ilrma
-  - {method: ssspy-cacgmm, label: best peer, datasets: *all}
+  - {method: ssspy-cacgmm, label: best peer, datasets: standard}
 tables:
   - {name: sdr-by-condition, title: Mean image SDR in dB., columns: condition, overall: true, interval: true}
   - {name: si-sdr-by-condition, title: Mean SI-SDR in dB., columns: condition, values: si_sdr, overall: true, interval: true}

@@ -14,10 +14,32 @@ SOUND_SPEED = 343.0
 
 @dataclass(frozen=True, eq=False, init=False)
 class Geometry:
-    """Positions in metres. `room` is the size of a box with one corner at the origin, `t60` in seconds.
+    """Where the microphones and the sources are.
 
-    A microphone with the pattern p has the gain p + (1 - p) cos(angle from where it is aimed): 1 is omnidirectional,
-    0.5 a cardioid. `aims` are azimuths in degrees, from +y towards +x.
+    Parameters
+    ----------
+    microphones : array_like, shape (channels, 3)
+        x, y and z in metres.
+    sources : array_like, shape (sources, 3), optional
+        Likewise.
+    room : array_like, shape (3,), optional
+        The size in metres of a box with one corner at the origin.
+    t60 : float, optional
+        The reverberation time in seconds.
+    sound_speed : float
+        In metres per second.
+    patterns : array_like, shape (channels,), optional
+        A microphone with the pattern p has the gain p + (1 - p) cos(angle from where it is aimed): 1 is
+        omnidirectional, and 0.5 a cardioid.
+    aims : array_like, shape (channels,), optional
+        With `patterns`: azimuths in degrees, from +y towards +x.
+
+    Examples
+    --------
+    >>> import bss
+    >>> pair = bss.Geometry([[2.0, 1.5, 1.2], [2.25, 1.5, 1.2]], room=[4, 3, 2.5])
+    >>> float(pair.spacings().max())
+    0.25
     """
 
     microphones: Array

@@ -15,7 +15,7 @@ PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def shipped(name: str) -> Path:
-    """The Snakefile, `workflow`, `datasets` or `eval`: inside the package when installed, beside it in a checkout."""
+    """The Snakefile, `workflow`, `datasets`, `eval` or `results`: in the installed package, or beside it."""
     packaged = PACKAGE / "_data"
     return (packaged if packaged.is_dir() else PACKAGE.parent) / name
 
@@ -87,3 +87,12 @@ def visible(folder: Path) -> list[Path]:
 
 def files_in(folder: Path, suffixes: Collection[str]) -> list[Path]:
     return [path for path in visible(folder) if path.suffix.lower() in suffixes and path.is_file()]
+
+
+def files_under(path: Path, _above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """Every visible file at or under `path`, without Python's caches. A link back to a folder above is left out."""
+    if path.is_file():
+        yield path
+    elif path.name != "__pycache__" and os.access(path, os.R_OK | os.X_OK) and (real := path.resolve()) not in _above:
+        for entry in visible(path):
+            yield from files_under(entry, (*_above, real))

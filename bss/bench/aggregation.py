@@ -1,6 +1,5 @@
 """Writes an experiment's folder in results/."""
 
-import platform
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -9,20 +8,22 @@ from typing import Any
 
 import pandas as pd
 
-import bss
 from bss.base.cards import FORMAT_VERSION
 from bss.base.files import slug, write_json, write_text
 from bss.bench.claims import judged
-from bss.bench.collection import records_of, score_table
-from bss.bench.evaluation import METRICS, SHOWCASE_SECONDS, load_showcase
-from bss.bench.fingerprint import method_fingerprint, version_of
-from bss.bench.leaderboard import leaderboard
-from bss.bench.plan import Experiment
-from bss.bench.workspace import Workspace
+from bss.bench.evaluation import METRICS
+from bss.bench.provenance import provenance
+from bss.bench.ranking import ranking, timings
+from bss.bench.workflow.collection import Record, records_of, score_table
+from bss.bench.workflow.run_files import SHOWCASE_SECONDS, load_showcase
+from bss.bench.workflow.tasks import Experiment
+from bss.bench.workspace import SUITE, Workspace, suite_datasets
+from bss.metrics.catalog import CATALOG
 from bss.metrics.perceptual import PERCEPTUAL_METRICS
 from bss.metrics.positions import POSITION_METRICS
 from bss.report.figures import draw_figure, draw_quality_against_time
-from bss.report.formats import latex, markdown, write_csv
+from bss.report.formats import latex, markdown, read_csv, write_csv
+from bss.report.overview import LEADERBOARD_NOTE, leaderboard_tables
 from bss.report.showcase import Showcase, Take, render_showcase
 from bss.report.specs import TableSpec
 from bss.report.tables import build_table
@@ -30,7 +31,6 @@ from bss.scenes.scene import load_scenes
 
 LEADERBOARD = "leaderboard"
 
-_PACKAGES = ("numpy", "scipy", "numba", "pyroomacoustics", "soundfile", "soxr", "pandas", "snakemake", "mir_eval")
 _MOST_SHOWCASES = 2
 
 
@@ -64,8 +64,9 @@ def _keep_foreign_files(final: Path, draft: Path) -> None:
 def _write(workspace: Workspace, experiment: Experiment, folder: Path) -> None:
     card = experiment.card
     tables = {analysis.name: pd.read_csv(workspace.folder / analysis.path) for analysis in experiment.analyses}
-    if experiment.runs:
-        tables["scores"] = score_table(experiment.runs, workspace.folder)
+    records = list(records_of(experiment.runs, workspace.folder))
+    if records:
+        tables["scores"] = score_table(records)
     for name, table in tables.items():
         write_csv(folder / f"{name}.csv", table)
     summary: dict[str, Any] = {
@@ -86,9 +87,10 @@ def _write(workspace: Workspace, experiment: Experiment, folder: Path) -> None:
         summary["tables"].append(vars(built))
     if card.claims:
         write_csv(folder / "claims.csv", judged(experiment.name, card.claims, tables))
-    if experiment.name == LEADERBOARD and experiment.runs:
-        summary["figures"].append(_write_leaderboard(workspace, experiment, tables["scores"], folder))
-    write_json(folder / "provenance.json", _provenance(workspace, experiment))
+    if records and (experiment.name == LEADERBOARD or card.rank_by):
+        summary["figures"].append(_write_leaderboard(records, tables["scores"], card.rank_by, folder))
+        summary["tables"] += [] if experiment.name == LEADERBOARD else _write_rankings(folder)
+    write_json(folder / "provenance.json", provenance(workspace, experiment, records))
     write_json(folder / "summary.json", summary)
     written = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
     write_text(folder / "files.txt", "\n".join([*written, ""]))
@@ -99,11 +101,13 @@ def _table_specs(experiment: Experiment, scores: pd.DataFrame | None) -> Iterato
     if scores is not None:
         rows = ["dataset", "method"] if len(experiment.descriptions) > 1 else ["method"]
         if not experiment.card.tables:
+            asked = [name for name, metric in CATALOG.items() if metric.extra not in (None, "peass")]
+            shown = (*METRICS, "si_sdr", *asked, *POSITION_METRICS)
             yield TableSpec(
                 name="metrics",
                 title="Mean scores (ratios in dB)",
                 rows=rows,
-                values=[name for name in (*METRICS, "mer", *POSITION_METRICS) if name in scores],
+                values=[name for name in shown if name in scores],
             )
         if "ops" in scores:
             yield TableSpec(name="perceptual", title="PEASS scores", rows=rows, values=list(PERCEPTUAL_METRICS))
@@ -116,22 +120,20 @@ def _problems(scores: pd.DataFrame) -> list[dict[str, Any]]:
     return [{**dict(zip(keys, key, strict=True)), "scenes": list(scenes.unique())} for key, scenes in groups]
 
 
-def _write_leaderboard(workspace: Workspace, experiment: Experiment, scores: pd.DataFrame, folder: Path) -> Any:
-    variants = [run.variant for run in experiment.runs]
-    stored = {variant.label for variant in variants if variant.method.estimates}
-    localizers = {variant.label for variant in variants if variant.method.task == "localization"}
-    board = leaderboard(scores, stored, localizers)
+def _write_leaderboard(records: list[Record], scores: pd.DataFrame, rank_by: str | None, folder: Path) -> Any:
+    board, times = ranking(records, scores, None if rank_by == "auto" else rank_by), timings(records)
     write_csv(folder / "leaderboard.csv", board)
-    rows = [
-        (run.batch.dataset, run.variant.label, record["seconds"] / record["duration"])
-        for run, record in records_of(experiment.runs, workspace.folder)
-        if record["seconds"] is not None
-    ]
-    # The median leaves out the first scene of each job, which also loads or compiles the kernels.
-    timings = pd.DataFrame(rows, columns=["dataset", "method", "seconds_per_second"])
-    timings = timings.groupby(["dataset", "method"], sort=False, as_index=False).median().round(5)
-    write_csv(folder / "timings.csv", timings)
-    return draw_quality_against_time(board.merge(timings), folder)
+    write_csv(folder / "timings.csv", times)
+    return draw_quality_against_time(board.merge(times, how="left"), folder)
+
+
+def _write_rankings(folder: Path) -> list[dict[str, Any]]:
+    """Returns the tables for the page, where the whole suite stands for its conditions."""
+    board = read_csv(folder / "leaderboard.csv")
+    sections = [f"# Ranks\n\n{LEADERBOARD_NOTE}\n", *map(markdown, leaderboard_tables(board))]
+    write_text(folder / "leaderboard.md", "\n".join(sections))
+    shown = board[~board["dataset"].isin(suite_datasets())] if SUITE in set(board["dataset"]) else board
+    return [vars(table) for table in leaderboard_tables(shown)]
 
 
 def _showcases(workspace: Workspace, experiment: Experiment, scores: pd.DataFrame | None) -> Iterator[Showcase]:
@@ -148,30 +150,6 @@ def _showcases(workspace: Workspace, experiment: Experiment, scores: pd.DataFram
         takes = [Take("truth", scene.images[excerpt], None)]
         for run in runs:
             if run.variant.label != "mixture" and (images := load_showcase(workspace.folder / run.path)) is not None:
-                takes.append(Take(run.variant.label, images, float(own[run.variant.label])))
+                sdr = own[run.variant.label]  # A mono output has none.
+                takes.append(Take(run.variant.label, images, None if pd.isna(sdr) else float(sdr)))
         yield Showcase(dataset, scene.name, scene.fs, scene.geometry, scene.mixture[excerpt], takes)
-
-
-def _provenance(workspace: Workspace, experiment: Experiment) -> dict[str, Any]:
-    methods = {run.variant.label: run.variant for run in experiment.runs}
-    packages = {*_PACKAGES, *(package for variant in methods.values() for package in variant.method.packages)}
-    scenes: dict[str, dict[str, Any]] = {dataset: {} for dataset in experiment.descriptions}
-    for run, record in records_of(experiment.runs, workspace.folder):
-        scenes[run.batch.dataset][record["scene"]] = {"seed": record["seed"], "signature": record["signature"]}
-    settings = workspace.settings.model_dump(exclude_defaults=True)
-    return {
-        "version": FORMAT_VERSION,
-        "versions": {
-            "bss-bench": bss.__version__,
-            "python": platform.python_version(),
-            **{package: version_of(package) for package in sorted(packages)},
-        },
-        "settings": {key: value.name if isinstance(value, Path) else value for key, value in settings.items()},
-        "scorer": next((run.protocol.scorer for run in experiment.runs), None),
-        "methods": {
-            label: {"options": variant.options, "code_hash": method_fingerprint(variant.method)}
-            for label, variant in methods.items()
-        },
-        "scenes": scenes,
-        "analyses": [analysis.key for analysis in experiment.analyses],
-    }

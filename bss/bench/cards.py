@@ -5,11 +5,13 @@ from itertools import product
 from math import prod
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from bss.base.cards import FORMAT_VERSION, Card, Name, OneOrMore, Positive, Version, or_just
+from bss.base.errors import suggestion
 from bss.base.limits import MAX_VARIANTS
 from bss.bench.claim_spec import ClaimSpec
+from bss.metrics.catalog import CATALOG
 from bss.metrics.scoring import ScorerName
 from bss.report.specs import FigureSpec, Filter, TableSpec
 
@@ -54,22 +56,44 @@ class ExperimentCard(Card):
     description: str = ""
     datasets: OneOrMore[Annotated[DatasetEntry, or_just("dataset", DatasetEntry)]] = []
     methods: OneOrMore[Annotated[MethodEntry, or_just("method", MethodEntry)]] = []
-    include_added: bool = Field(False, description="Also every method and dataset that is not built in.")
+    include_added: bool | Literal["methods"] = Field(
+        False, description="Also every method and dataset that is not built in; or only the methods."
+    )
+    leave_out: OneOrMore[Name] = Field([], description="Methods and datasets that include_added should not bring.")
+    include_published: bool = Field(False, description="Also every method with published scores on these datasets.")
+    rank_by: Name | None = Field(
+        None, description="Ranks the methods by this metric. With auto: by sdr, or by si_sdr beside mono outputs."
+    )
     analyses: list[AnalysisEntry] = []
     tables: list[TableSpec] = Field([], description="By default, the four metrics for each method.")
     figures: list[FigureSpec] = []
     claims: list[ClaimSpec] = []
     scorer: ScorerName = "bss"
-    extra_metrics: list[Literal["peass", "mer"]] = Field(
-        [], description="PEASS's four scores (slow); the mixing error ratio."
+    extra_metrics: list[Literal["stoi", "pesq", "v4", "peass", "mer"]] = Field(
+        [], description="STOI; PESQ; museval's framewise scores; PEASS's four scores (slow); the mixing error ratio."
     )
     permute: bool = Field(True, description="False scores the estimates in the order that they are returned.")
     time_limit: Positive = Field(600, description="Seconds for one method on one scene.")
     listen: bool = Field(False, description="Put one scene of each dataset on the page, with audio.")
 
+    @property
+    def all_extra_metrics(self) -> list[str]:
+        """With the one that ranking needs."""
+        needed = CATALOG[self.rank_by].extra if self.rank_by in CATALOG else None
+        return sorted({*self.extra_metrics, *filter(None, [needed])})
+
+    @field_validator("rank_by")
+    @classmethod
+    def _separation_metric(cls, written: str | None) -> str | None:
+        name = written and written.lower().replace("-", "_")
+        known = ["auto", *(name for name, metric in CATALOG.items() if metric.needs != "positions")]
+        if name and name not in known:
+            raise ValueError(f"unknown metric {written!r}. {suggestion(name, known)}")
+        return name
+
     @model_validator(mode="after")
     def _does_something(self) -> Self:
-        if bool(self.datasets) != bool(self.methods) and not self.include_added:
+        if bool(self.datasets) != bool(self.methods) and not (self.include_added or self.include_published):
             raise ValueError(f"{'methods' if self.datasets else 'datasets'} is missing. Add it.")
         if not (self.datasets or self.analyses or self.include_added):
             raise ValueError("datasets and methods are missing. Add them.")

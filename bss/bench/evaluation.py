@@ -1,10 +1,7 @@
 """One method on some scenes: give it what its track allows, run it, and score it."""
 
 import csv
-import io
-import json
-import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,22 +10,21 @@ import numpy as np
 
 from bss.base.arrays import TINY, Array
 from bss.base.errors import InputError, MethodFailure
-from bss.base.files import slug, write_bytes
+from bss.base.files import slug
 from bss.bench.worker import Outcome, Worker, one_line
 from bss.gaussian.oracle import full_rank_covariances
 from bss.methods.external import read_estimates
 from bss.methods.problem import TRACKS, Problem, Task, visible_geometry
-from bss.methods.registry import Method
+from bss.methods.registry import Method, as_estimates
+from bss.metrics.measuring import measure
 from bss.metrics.mixing import mixing_error_ratios
-from bss.metrics.perceptual import perceptual_scores
 from bss.metrics.positions import position_scores
-from bss.metrics.scoring import fitted, scorer_for
+from bss.metrics.scoring import fitted
 from bss.scenes.scene import Scene
 from bss.scenes.signature import signature
 from bss.transforms.representation import representation
 
 METRICS = ("sdr", "sir", "sar", "isr")
-SHOWCASE_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -80,33 +76,43 @@ def evaluate(
     protocol: Protocol,
     learned: Path | None = None,
 ) -> Iterator[Evaluation]:
-    with Worker(folder, method.name) as worker:
-        for scene in scenes:
-            if method.missing_packages:
-                outcome = Outcome("not applicable", f"needs the package {method.missing_packages[0]}")
-            elif method.task == "localization" and (scene.geometry is None or scene.geometry.sources is None):
-                outcome = Outcome("not applicable", "the scene's true positions are not known")
-            elif method.estimates:
-                outcome = _stored(method.estimates, dataset, scene)
-            else:
-                chosen = {**options, **(_learned_options(learned, method, scene) if learned else {})}
-                limit = method.time_limit + 3 if method.time_limit else protocol.time_limit
-                outcome = worker.run(problem_for(scene, method, chosen), chosen, limit)
-            yield _scored(scene, outcome, protocol, method.task)
+    with Worker(folder, method) as worker:
+        yield from evaluate_with(worker.run, dataset, scenes, method, options, protocol, learned)
 
 
-def _stored(estimates: Path, dataset: str, scene: Scene) -> Outcome:
+def evaluate_with(
+    run: Callable[[Problem, dict[str, Any], float], Outcome],
+    dataset: str,
+    scenes: Iterable[Scene],
+    method: Method,
+    options: dict[str, Any],
+    protocol: Protocol,
+    learned: Path | None = None,
+) -> Iterator[Evaluation]:
+    """`run` takes a problem, the options and a time limit."""
+    for scene in scenes:
+        if method.missing_packages:
+            outcome = Outcome("not applicable", f"needs the package {method.missing_packages[0]}")
+        elif method.task == "localization" and (scene.geometry is None or scene.geometry.sources is None):
+            outcome = Outcome("not applicable", "the scene's true positions are not known")
+        elif method.estimates:
+            outcome = _stored(method.estimates, method.mono, dataset, scene)
+        else:
+            chosen = {**options, **(_learned_options(learned, method, scene) if learned else {})}
+            limit = method.time_limit + 3 if method.time_limit else protocol.time_limit
+            outcome = run(problem_for(scene, method, chosen), chosen, limit)
+        yield _scored(scene, outcome, protocol, method.task)
+
+
+def _stored(estimates: Path, mono: bool, dataset: str, scene: Scene) -> Outcome:
     if not (estimates / dataset).is_dir():
         return Outcome("not applicable", "has no estimates for this dataset")
     try:
-        images = fitted(
-            read_estimates(estimates / dataset / scene_folder(scene.name), scene.fs), len(scene.mixture), "them"
-        )
+        files = read_estimates(estimates / dataset / scene_folder(scene.name), scene.fs)
+        signals = fitted(files, len(scene.mixture), "them")
+        return Outcome("ok", estimates=as_estimates(signals[..., 0] if mono else signals, scene.images.shape))
     except (MethodFailure, InputError) as error:
         return Outcome("failed", one_line(str(error)))
-    if images.shape != scene.images.shape:
-        return Outcome("failed", f"has estimates of shape {images.shape}, not {scene.images.shape}")
-    return Outcome("ok", estimates=images)
 
 
 def scene_folder(name: str) -> str:
@@ -124,14 +130,30 @@ def _learned_options(table: Path, method: Method, scene: Scene) -> dict[str, Any
 
 
 def _separation_scores(scene: Scene, estimates: Array, protocol: Protocol) -> tuple[dict[str, Array], Array]:
-    scores = scorer_for(scene.images, protocol.scorer)(estimates, protocol.permute)
-    images, values = estimates[scores.permutation], {name: getattr(scores, name) for name in METRICS}
-    if "peass" in protocol.extra_metrics:
-        values |= perceptual_scores(scene.images, images, scene.fs)
+    values, order = measure(
+        scene.images,
+        estimates,
+        scene.mixture,
+        scene.fs,
+        dry=scene.dry,
+        extra=protocol.extra_metrics,
+        scorer=protocol.scorer,
+        permute=protocol.permute,
+    )
+    images = estimates[order]
+    if images.ndim == 2:
+        return values, _at_true_level(images, scene.images[..., 0])[..., None]
     if "mer" in protocol.extra_metrics:
         unknown = np.full(len(images), np.nan)
         values["mer"] = unknown if scene.responses is None else mixing_error_ratios(scene.responses, images, scene.fs)
     return values, images
+
+
+def _at_true_level(signals: Array, references: Array) -> Array:
+    """For listening: a mono output may have any gain."""
+    peaks = np.abs(signals.astype(float)).max(1, keepdims=True)
+    unit = signals / np.where(peaks > 0, peaks, 1)
+    return np.asarray(unit * references.std(1, keepdims=True) / (unit.std(1, keepdims=True) + TINY))
 
 
 def _scored(scene: Scene, outcome: Outcome, protocol: Protocol, task: Task) -> Evaluation:
@@ -151,43 +173,16 @@ def _scored(scene: Scene, outcome: Outcome, protocol: Protocol, task: Task) -> E
         )
         if images is not None and not (images[index].any() and true.any()):
             sources[-1]["cause"] = "silent estimate" if true.any() else "silent reference"
-    record = {
+    ending = {"status": outcome.status, "cause": outcome.cause, "seconds": outcome.seconds, "sources": sources}
+    return Evaluation({**scene_facts(scene), **ending}, images)
+
+
+def scene_facts(scene: Scene) -> dict[str, Any]:
+    return {
         "scene": scene.name,
         "seed": scene.seed,
         "signature": signature(scene),
         "unit": scene.unit or scene.name,
         "factors": {**scene.factors, **scene.measurements},
         "duration": scene.duration,
-        "status": outcome.status,
-        "cause": outcome.cause,
-        "seconds": outcome.seconds,
-        "sources": sources,
     }
-    return Evaluation(record, images)
-
-
-def save_run(path: Path, evaluations: Iterable[Evaluation], showcase: str | None) -> None:
-    """An archive of the records, and of an excerpt of the showcase scene's estimates."""
-    records, content = [], io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for evaluation in evaluations:
-            records.append(record := evaluation.record)
-            if record["scene"] == showcase and evaluation.images is not None:
-                samples = round(evaluation.images.shape[1] * SHOWCASE_SECONDS / record["duration"])
-                with archive.open("showcase.npy", "w") as member:
-                    np.save(member, evaluation.images[:, :samples, :2].clip(-1e30, 1e30).astype(np.float32))
-        archive.writestr("records.json", json.dumps(records))
-    write_bytes(path, content.getvalue())
-
-
-def load_records(path: Path) -> list[dict[str, Any]]:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return list(json.loads(archive.read("records.json")))
-    except (zipfile.BadZipFile, KeyError, ValueError):
-        raise InputError(f"{path} is damaged. Delete it and run the command again.") from None
-
-
-def load_showcase(path: Path) -> Array | None:
-    with zipfile.ZipFile(path) as archive:
-        return np.load(archive.open("showcase.npy")) if "showcase.npy" in archive.namelist() else None

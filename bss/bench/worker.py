@@ -8,6 +8,7 @@ import threading
 import time
 import traceback
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
@@ -16,13 +17,15 @@ from typing import Any, Literal, Self
 
 from bss.base.arrays import Array
 from bss.base.errors import InputWarning, MethodFailure, NotApplicable
-from bss.methods.plugins import load_folder
+from bss.bench.workflow.watching import watched
+from bss.methods.plugins import load_one
 from bss.methods.problem import Problem
-from bss.methods.registry import find_method
+from bss.methods.registry import Method
 
 Status = Literal["ok", "failed", "not applicable"]
 
 _GRACE_SECONDS = 3  # For a command's own time limit to act first.
+_FORK_UNSAFE = {"torch", "jax", "tensorflow", "onnxruntime"}  # Their threads and devices do not survive a fork.
 
 
 @dataclass(frozen=True)
@@ -36,13 +39,14 @@ class Outcome:
 class Worker:
     """The process is kept from scene to scene, and replaced when it dies. It never holds the scenes themselves."""
 
-    def __init__(self, folder: Path, method: str) -> None:
-        self._arguments = (folder, method)
+    def __init__(self, folder: Path, method: Method) -> None:
+        self._arguments = (folder, method.name, method.home)
         self._process: multiprocessing.process.BaseProcess | None = None
         self._start()
 
     def _start(self) -> None:
-        context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+        can_fork = sys.platform == "linux" and not _FORK_UNSAFE & sys.modules.keys()
+        context: Any = multiprocessing.get_context("fork" if can_fork else "spawn")
         self._pipe, theirs = context.Pipe()
         self._process = process = context.Process(target=_serve, args=(theirs, os.getpid(), *self._arguments))
         process.start()
@@ -96,26 +100,31 @@ def _exit_with(parent: int) -> None:
     os._exit(1)
 
 
-def _serve(pipe: Connection, parent: int, folder: Path, name: str) -> None:
+def _serve(pipe: Connection, parent: int, folder: Path, name: str, home: Path | None) -> None:
     signal.signal(signal.SIGTERM, _stop)
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
     warnings.simplefilter("ignore", InputWarning)
-    with suppress(_Stopped, EOFError, KeyboardInterrupt, BrokenPipeError):
-        load_folder(folder / "methods")
+    with suppress(_Stopped, EOFError, KeyboardInterrupt, BrokenPipeError), watched():
+        method = load_one(folder / "methods", name, home)
         while True:
-            pipe.send(_attempt(name, *pipe.recv()))
+            pipe.send(attempt(method, *pipe.recv()))
 
 
-def _attempt(name: str, problem: Problem, options: dict[str, Any]) -> Outcome:
+def attempt(
+    method: Method,
+    problem: Problem,
+    options: dict[str, Any],
+    on_error: Callable[[BaseException], None] = traceback.print_exception,  # Into the job's log.
+) -> Outcome:
     start = time.perf_counter()
     try:
-        return Outcome("ok", "", find_method(name).run(problem, options), time.perf_counter() - start)
+        return Outcome("ok", "", method.run(problem, options), time.perf_counter() - start)
     except NotApplicable as error:
         return Outcome("not applicable", one_line(str(error)))
     except MethodFailure as error:
         return Outcome("failed", one_line(str(error)))
     except (Exception, SystemExit) as error:
-        traceback.print_exc()  # Into the job's log.
+        on_error(error)
         return Outcome("failed", one_line(f"{type(error).__name__}: {error}"))
 
 

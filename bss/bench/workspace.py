@@ -16,6 +16,13 @@ from bss.methods.plugins import load_folder
 from bss.methods.registry import Method, all_methods
 from bss.metrics.scoring import ScorerName
 from bss.scenes.datasets import DATA_SETTINGS, Dataset, load_dataset
+from bss.scenes.suite import CONDITIONS, VERSION
+
+SUITE = VERSION
+
+
+def suite_datasets() -> list[str]:
+    return [f"{SUITE}-{condition}" for condition in CONDITIONS]
 
 
 class Settings(Card):
@@ -28,6 +35,7 @@ class Settings(Card):
     bach10: LocalPath | None = Field(None, description="Bach10 to use instead of the rendered chorale.")
     scorer: ScorerName | None = Field(None, description="Overrides every experiment's scorer.")
     peass: bool = Field(False, description="Adds the perceptual scores to every experiment.")
+    recompute: bool = Field(False, description="Runs the built-in methods instead of reusing published scores.")
 
     @field_validator(*DATA_SETTINGS)
     @classmethod
@@ -63,13 +71,27 @@ class Workspace:
     def added_datasets(self) -> list[str]:
         return [name for name, path in self.dataset_cards.items() if path.parent != shipped("datasets")]
 
+    @property
+    def is_checkout(self) -> bool:
+        return self.folder == shipped("eval").parent
+
+    def is_as_shipped(self, dataset: str) -> bool:
+        return dataset not in self.added_datasets and not self.dataset(dataset).settings
+
+    def members(self, dataset: str) -> list[str]:
+        """`standard` stands for the test sets of all its conditions, and any other name for itself."""
+        return suite_datasets() if dataset in ("standard", SUITE) and dataset not in self.dataset_cards else [dataset]
+
     def _cards(self, kind: str) -> dict[str, Path]:
         """A card in the working folder takes the place of a built-in one of the same name."""
         return dict(sorted({**_cards_in(shipped(kind)), **_cards_in(self.folder / kind)}.items()))
 
     def dataset(self, name: str) -> Dataset:
+        if (members := self.members(name)) != [name]:
+            scenes = [scene for member in members for scene in self.dataset(member).scenes]
+            return Dataset(name, f"The test scenes of every condition of {SUITE}.", scenes, {})
         if name not in self.dataset_cards:
-            raise unknown("dataset", name, self.dataset_cards)
+            raise unknown("dataset", name, [*self.dataset_cards, "standard"])
         if name not in self._datasets:
             folders = {key: folder for key in DATA_SETTINGS if (folder := getattr(self.settings, key))}
             self._datasets[name] = load_dataset(self.dataset_cards[name], folders)

@@ -1,52 +1,118 @@
 """`bss bench`."""
 
+import os
 import sys
+import time
 from argparse import Namespace
 from contextlib import nullcontext
 from pathlib import Path
+from typing import Any
 
-from bss.bench.plan import Plan
-from bss.bench.runner import WorkflowError, exclusive, run_workflow, tidy
+from bss.base.errors import InputError, unknown
+from bss.base.files import slug
+from bss.bench.workflow import runner, stamps
+from bss.bench.workflow.plan import Plan
+from bss.bench.workflow.staleness import Staleness
+from bss.bench.workflow.tasks import Experiment
 from bss.bench.workspace import Workspace
 from bss.cli.terminal import pairs, print_table, progress_bar
 from bss.report.formats import Table, read_csv
 from bss.report.summaries import failure_lines, read_summary
-
-# With these, Snakemake runs no job, so whatever lies in results/ is not this run's.
-_INSPECTIONS = {"-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--lint", "--summary", "-S", "--help", "-h"}
+from bss.scenes.open_data import DataUnavailable, fetch
 
 
 def run(arguments: Namespace) -> int:
-    settings = pairs(arguments.set)
-    plan = Plan(Workspace(Path(), settings), arguments.experiments)
+    settings = {**pairs(arguments.set), **({"recompute": "true"} if arguments.recompute else {})}
+    workspace = Workspace(Path(), settings)
+    files = [word for word in arguments.experiments if word not in workspace.experiment_cards]
+    extra = [*runner.targets_in(files), *arguments.snakemake]
+    names = [word for word in arguments.experiments if word not in runner.targets_in(files)]
+    names += _owners(workspace, runner.targets_in(extra))
+    plan = Plan(workspace, list(dict.fromkeys(names)), arguments.force)
+    for name in plan.forced - {run.variant.method.name for run in plan.runs.values()}:
+        raise InputError(f"--force: the method {name!r} is in none of these experiments")
+    config = {**settings, "force": arguments.force, "retry_failed": arguments.retry_failed, "since": time.time_ns()}
+    _say_what_changed(plan)
+    if runner.only_inspects(extra):
+        config["experiments"] = [experiment.name for experiment in plan.experiments.values()]
+        return runner.inspect_workflow(config, arguments.cores, extra)
+    experiments, skipped = _with_data(plan, required=bool(names))
+    config["experiments"] = [experiment.name for experiment in experiments]
     shown = nullcontext() if arguments.snakemake else progress_bar("Jobs")
     try:
-        with exclusive(plan.workspace.folder) as lock, shown as progress:
-            tidy(plan, arguments.retry_failed)
-            worked = run_workflow(plan, settings, arguments.cores, arguments.snakemake, lock, progress)
-    except WorkflowError as error:
+        with runner.exclusive(workspace.folder) as lock, shown as progress:
+            runner.tidy(workspace.folder)
+            worked = runner.run_workflow(config, arguments.cores, extra, lock, progress)
+    except runner.WorkflowError as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
-    folders = [Path("results", folder) for folder in plan.experiments]
-    if _INSPECTIONS & set(arguments.snakemake) or not all(folder.exists() for folder in folders):
-        return 0
+    return _report(experiments, worked, skipped)
+
+
+def _owners(workspace: Workspace, targets: list[str]) -> list[str]:
+    """The experiments that write these files. The page and the claims are every experiment's."""
+    by_folder = {slug(name): name for name in workspace.experiment_cards}
+    names = []
+    for target in targets:
+        _, place, *rest = (*Path(os.path.relpath(target)).parts, "")
+        if place in ("leaderboard.csv", "leaderboard.md"):
+            names.append("leaderboard")
+        elif place in stamps.PAGE_FILES:
+            names += by_folder.values()
+        elif place not in by_folder:
+            raise unknown("experiment", place, by_folder)
+        elif not any(rest):
+            raise InputError(f"{target} is a folder. Name the experiment, {by_folder[place]}, or a file in it.")
+        else:
+            names.append(by_folder[place])
+    return names
+
+
+def _say_what_changed(plan: Plan) -> None:
+    staleness = Staleness(plan)
+    reasons = {run.variant.method.name: reason for run in plan.runs.values() if (reason := staleness.reason(run))}
+    for name, reason in reasons.items():
+        print(f"{name} is out of date: {reason}", file=sys.stderr)
+
+
+def _with_data(plan: Plan, required: bool) -> tuple[list[Experiment], list[str]]:
+    """The experiments whose recordings could be fetched, and a line for each of the others."""
+    ready, skipped = [], []
+    for experiment in plan.experiments.values():
+        try:
+            with progress_bar("Recordings") as progress:
+                fetch(experiment.open_files, progress)
+            ready.append(experiment)
+        except DataUnavailable as error:
+            if required:
+                raise
+            skipped.append(f"Skipped {experiment.name}, and kept any earlier results of it: {error}")
+            print(skipped[-1], file=sys.stderr)
+    return ready, skipped
+
+
+def _report(experiments: list[Experiment], worked: bool, skipped: list[str]) -> int:
+    """Arguments for Snakemake can stop it early, so only what is up to date is shown."""
+    current = list(filter(stamps.experiment_holds, experiments))
     failures = []
-    for folder in folders:
-        summary = read_summary(folder)
+    for experiment in current:
+        summary = read_summary(stamps.RESULTS / experiment.folder)
         failures += failure_lines(summary)
-        for table in _main_tables(folder, summary):
+        for table in _main_tables(stamps.RESULTS / experiment.folder, summary):
             print_table(Table(**{**vars(table), "title": f"{summary['name']}: {table.title}"}))
-    print(f"{'' if worked else 'Nothing to be done: all is up to date. '}Open results/index.html for the report.")
-    for line in failures:
-        print(f"error: {line}", file=sys.stderr)
+    if len(current) == len(experiments):
+        page = "Open results/index.html for the report." * stamps.page_holds()
+        print(f"{'' if worked else 'Nothing to be done: all is up to date. '}{page}")
+    for line in (*skipped, *(f"error: {failure}" for failure in failures)):
+        print(line, file=sys.stderr)
     if failures:
         print("Tracebacks are in work/logs. To try again without a change, pass --retry-failed.", file=sys.stderr)
     return 1 if failures else 0
 
 
-def _main_tables(folder: Path, summary: dict[str, list[dict[str, object]]]) -> list[Table]:
-    if (folder / "leaderboard.csv").exists():
+def _main_tables(folder: Path, summary: dict[str, Any]) -> list[Table]:
+    if summary["name"] == "leaderboard" and (folder / "leaderboard.csv").exists():
         from bss.report.overview import leaderboard_tables
 
         return leaderboard_tables(read_csv(folder / "leaderboard.csv"), read_csv(folder / "timings.csv"))
-    return [Table(**table) for table in summary["tables"][:1]]  # type: ignore[arg-type]
+    return [Table(**table) for table in summary["tables"][:1]]

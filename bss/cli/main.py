@@ -74,10 +74,12 @@ def build_parser() -> argparse.ArgumentParser:
     locate.add_argument("--json", action="store_true")
 
     bench = command("bench", "run experiments into results/", "Arguments after -- go to Snakemake.")
-    bench.add_argument("experiments", nargs="*", metavar="EXPERIMENT", help="default: all")
+    bench.add_argument("experiments", nargs="*", metavar="EXPERIMENT", help="or a file of results/; default: all")
     add_cores(bench)
     add_settings(bench, "a setting, such as speech=FOLDER")
     bench.add_argument("--retry-failed", action="store_true", help="run methods again where they failed before")
+    bench.add_argument("--force", action="append", default=[], metavar="METHOD", help="run it again in any case")
+    bench.add_argument("--recompute", action="store_true", help="run built-in methods; reuse no published score")
 
     check = command("check", "compare each method's quality with the stored baseline")
     check.add_argument("methods", nargs="*", metavar="METHOD", help="default: all")

@@ -6,20 +6,19 @@ import re
 from argparse import Namespace
 from pathlib import Path
 
+import numpy as np
+
 from bss.audio.files import read_recording, write_audio
 from bss.base.errors import InputError
 from bss.base.files import visible
 from bss.cli.terminal import named_input, pairs, progress_bar
 from bss.methods import blocks
-from bss.methods.plugins import load_folder
-from bss.methods.registry import find_method, is_built_in
+from bss.methods.plugins import chosen_method
 from bss.methods.separation import separate
 
 
 def run(arguments: Namespace) -> int:
-    if not is_built_in(arguments.method):
-        load_folder(Path("methods"))
-    options = find_method(arguments.method).options(pairs(arguments.set))
+    options = chosen_method(arguments.method).options(pairs(arguments.set))
     folder: Path = arguments.output or Path("separated", arguments.files[0].stem)
     earlier = _earlier_results(folder, arguments.files, arguments.overwrite)
     mixture, fs = read_recording(arguments.files, "float32")
@@ -30,7 +29,7 @@ def run(arguments: Namespace) -> int:
     with named_input(arguments.files, [arguments.geometry]), progress_bar("Blocks") as report:
         blocks.progress.set(report)
         images = separate(mixture, fs, arguments.n_sources, arguments.method, *known, **options)
-    outputs = {folder / f"source_{number}.wav": image for number, image in enumerate(images, 1)}
+    outputs = {folder / f"source_{number}.wav": image for number, image in enumerate(np.atleast_3d(images), 1)}
     write_audio(outputs, fs)
     for stale in earlier - outputs.keys():  # From a run with more sources.
         stale.unlink()

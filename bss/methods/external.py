@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 from contextlib import suppress
+from dataclasses import replace
 from inspect import Parameter, Signature
 from pathlib import Path
 from typing import Any, Self
@@ -19,11 +20,11 @@ from pydantic import Field, field_validator, model_validator
 from bss.acoustics.geometry_file import geometry_content
 from bss.audio.files import numbered_files, read_alike, stack_equal, write_audio
 from bss.base.arrays import Array
-from bss.base.cards import FORMAT_VERSION, Card, LocalPath, Name, Positive, Version, validate
+from bss.base.cards import FORMAT_VERSION, Card, LocalPath, Name, OneOrMore, Positive, Version, validate
 from bss.base.errors import InputError, MethodFailure, suggestion
 from bss.base.text import read_yaml
 from bss.methods.problem import Problem, Track
-from bss.methods.registry import Method, register
+from bss.methods.registry import Method, existing_paths, register
 
 _PLACEHOLDER = re.compile(r"\{([a-z_][a-z0-9_]*)\}")
 _PROVIDED = ("mixture", "output", "inputs", "n_sources", "fs", "seed", "here", "python")
@@ -40,6 +41,8 @@ class MethodCard(Card):
     options: dict[str, str] = Field({}, description="Further placeholders for the command, with their defaults.")
     time_limit: Positive = Field(600, description="Seconds for one mixture.")
     estimates: LocalPath | None = Field(None, description="A folder that holds DATASET/SCENE/source_N.wav.")
+    depends: OneOrMore[str] | None = Field(None, description="Further files or folders whose change reruns it.")
+    mono: bool = Field(False, description="Its files hold one channel at any gain, even where the mixture is mono.")
 
     @field_validator("command", mode="before")
     @classmethod
@@ -68,11 +71,14 @@ def register_card(path: Path) -> None:
     name = card.name or path.stem
 
     def run(problem: Problem, **options: str) -> Array:
-        return _run_command(card, path.parent, problem, {**card.options, **options})
+        estimates = _run_command(card, path.parent, problem, {**card.options, **options})
+        return estimates[..., 0] if card.mono else estimates
 
     _declare_options(run, card.options)
     run.__qualname__ = str(path)
-    register(Method(name, card.track, run, card.description, path, (), card.time_limit, card.estimates))
+    method = Method(name, card.track, run, card.description, path, (), card.time_limit, card.estimates, home=path)
+    depends = existing_paths(card.depends or [], path)
+    register(replace(method, depends=depends, is_command=card.command is not None, mono=card.mono))
 
 
 def _declare_options(function: Any, defaults: dict[str, str]) -> None:

@@ -13,8 +13,9 @@ from bss.audio.score import read_score
 from bss.base.arrays import Array
 from bss.base.errors import InputError, NotApplicable, warn
 from bss.base.limits import MAX_SOURCES
+from bss.methods.plugins import chosen_method
 from bss.methods.problem import Problem, visible_geometry
-from bss.methods.registry import Method, find_method
+from bss.methods.registry import Method
 from bss.methods.separation import GeometryLike, checked_geometry
 
 ScorePath = str | os.PathLike[str]
@@ -30,11 +31,42 @@ def locate(
     score: ScorePath | None = None,
     **options: Any,
 ) -> Array:
-    """The (sources, 3) positions of the sources in a (samples, channels) mixture, in metres.
+    """Finds the positions of the sources in a mixture.
 
-    The search covers the geometry's room, or else a few metres around the microphones. `score` is a MIDI file in step
-    with the audio, with a track for each source; the positions then follow its order. Whatever the array cannot
+    The search covers the geometry's room, or else a few metres around the microphones. Whatever the array cannot
     determine is named in an `InputWarning`.
+
+    Parameters
+    ----------
+    mixture : array_like or tensor, shape (samples, channels)
+        At any level.
+    fs : int
+        The sample rate in hertz.
+    geometry : Geometry, mapping or path
+        The microphones' positions in metres, and perhaps the room.
+    n_sources : int
+        How many positions to find.
+    method : str, optional
+        By default ``srp-phat``, or ``srp-phat-score`` with a score.
+    score : path, optional
+        A MIDI file in step with the audio, with a track for each source. The positions then follow its order.
+    **options
+        Passed to the localiser.
+
+    Returns
+    -------
+    ndarray, shape (sources, 3)
+        x, y and z in metres.
+
+    Examples
+    --------
+    >>> import numpy as np, bss
+    >>> microphones = np.array([[0.2, 0.2, 0.2], [2.8, 0.2, 1.8], [2.8, 2.8, 0.2], [0.2, 2.8, 1.8], [1.5, 0.2, 0.2]])
+    >>> delays = np.linalg.norm(microphones - [1.0, 2.0, 1.0], axis=1) / 343 * 16000
+    >>> noise = np.random.default_rng(0).standard_normal(16000)
+    >>> mixture = np.stack([np.roll(noise, round(delay)) for delay in delays], axis=1)
+    >>> bss.locate(mixture, 16000, bss.Geometry(microphones, room=[3, 3, 2]), 1).round(1).tolist()
+    [[1.0, 2.0, 1.0]]
     """
     chosen = chosen_localizer(method, score)
     options = chosen.options(options)
@@ -51,7 +83,7 @@ def locate(
 
 
 def chosen_localizer(name: str | None, score: ScorePath | None) -> Method:
-    chosen = find_method(name or ("srp-phat" if score is None else "srp-phat-score"))
+    chosen = chosen_method(name or ("srp-phat" if score is None else "srp-phat-score"))
     if chosen.task != "localization":
         raise InputError(f"{chosen.name!r} separates and does not find positions. Use it with separate.")
     return chosen

@@ -16,18 +16,43 @@ TRACKS: tuple[Track, ...] = ("blind", "informed", "semi-blind", "oracle")
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """A mixture, and as much else as the method's track allows. Whatever is withheld or unknown is None.
+    """What a method is given: a mixture, and as much else as its track allows.
 
-    mixture: (samples, channels)
-    mic_spacing: the largest distance between two microphones, in metres
-    geometry: the microphones; from the informed track on, also the sources, the room and its T60
-    responses: from the semi-blind track on, (sources, taps, channels)
-    spatial_covariances: from the semi-blind track on, (sources, frequencies, channels, channels), in the
-        representation that the method's options `representation` and `window` name (by default "stft" and 0.064)
-    images: on the oracle track, (sources, samples, channels)
-    score: from the informed track on, for each source the start, end and MIDI pitch of its notes, (notes, 3)
+    Whatever is withheld or unknown is None. A localiser is given the room's size on every track, and never the
+    sources' positions.
 
-    A localiser is given the room's size on every track, and never the sources' positions.
+    Attributes
+    ----------
+    mixture : ndarray, shape (samples, channels)
+        The first channel is the reference microphone.
+    fs : int
+        The sample rate in hertz.
+    n_sources : int
+        How many sources to return.
+    rng : numpy.random.Generator
+        The only source of random numbers that a method should use.
+    mic_spacing : float or None
+        The largest distance between two microphones, in metres.
+    geometry : Geometry or None
+        The microphones; from the informed track on, also the sources, the room and its T60.
+    responses : ndarray, shape (sources, taps, channels), or None
+        The impulse responses, from the semi-blind track on.
+    spatial_covariances : ndarray, shape (sources, frequencies, channels, channels), or None
+        From the semi-blind track on, in the representation that the method's options ``representation`` and
+        ``window`` name (by default "stft" and 0.064 s).
+    images : ndarray, shape (sources, samples, channels), or None
+        The true images, on the oracle track.
+    score : tuple of ndarray, each of shape (notes, 3), or None
+        From the informed track on, for each source the start and end in seconds and the MIDI pitch of its notes.
+
+    Examples
+    --------
+    Make one yourself to try a method's function directly:
+
+    >>> import numpy as np, bss
+    >>> problem = bss.Problem(mixture=np.ones((8000, 2)), fs=16000, n_sources=3)
+    >>> problem.n_sources, problem.images
+    (3, None)
     """
 
     mixture: Array

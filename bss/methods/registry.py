@@ -2,7 +2,8 @@
 
 import importlib
 import inspect
-from collections.abc import Callable, Mapping
+import os
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -10,24 +11,29 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from bss.audio.checks import as_array
 from bss.base.arrays import Array
 from bss.base.errors import InputError, MethodFailure, unknown, warn
 from bss.base.files import PACKAGE
 from bss.methods.options import converted, defaults_of
 from bss.methods.problem import TRACKS, Problem, Task, Track
 
-Separator = TypeVar("Separator", bound=Callable[..., Array])
+Separator = TypeVar("Separator", bound=Callable[..., Any])
+Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 ENTRY_POINT_GROUP = "bss.methods"
 
 
 @dataclass(frozen=True)
 class Method:
-    """`origin` is the file that defines it. `packages` are the distributions that it cannot run without."""
+    """`origin` is the file that defines it, and `home` the one whose import registered it.
+
+    `packages` are those that it cannot run without. `depends` are files and folders that its scores rest on.
+    """
 
     name: str
     track: Track
-    function: Callable[..., Array]
+    function: Callable[..., Any]
     description: str
     origin: Path
     packages: tuple[str, ...] = ()
@@ -35,6 +41,10 @@ class Method:
     estimates: Path | None = None
     task: Task = "separation"
     sources: int | None = None
+    home: Path | None = None
+    depends: tuple[Path, ...] = ()
+    is_command: bool = False
+    mono: bool = False  # Whether its stored estimates count as one channel at any gain.
 
     @property
     def built_in(self) -> bool:
@@ -54,22 +64,40 @@ class Method:
         return converted(self.function, self.name, given)
 
     def run(self, problem: Problem, options: Mapping[str, Any]) -> Array:
+        """Images, or (sources, samples) at the first microphone; from a localiser, positions."""
         result = self.function(problem, **options)
-        expected = (problem.n_sources, *problem.mixture.shape)
-        images = np.asarray(result)
-        if images.dtype.kind not in "fiu":
-            raise MethodFailure(f"returned {type(result).__name__} ({images.dtype}), not an array of real numbers")
+        try:
+            values = as_array(result)
+        except ValueError:
+            raise MethodFailure("returned parts that differ in shape, not one array") from None
+        if values.dtype.kind not in "fiu":
+            raise MethodFailure(f"returned {type(result).__name__} ({values.dtype}), not an array of real numbers")
         if self.task == "localization":
-            each_frame = (
-                images.ndim == 3 and len(images) and images.shape[2] == 3 and 0 < images.shape[1] <= expected[0]
-            )
-            if not each_frame and images.shape != (problem.n_sources, 3):
-                raise MethodFailure(f"returned the shape {images.shape}, not (sources, 3) or (frames, sources, 3)")
-        elif images.shape != expected:
-            raise MethodFailure(f"returned the shape {images.shape}, not (sources, samples, channels) = {expected}")
-        if not (np.isfinite(images.min()) and np.isfinite(images.max())):
+            _check_positions(values, problem.n_sources)
+        else:
+            values = as_estimates(values, (problem.n_sources, *problem.mixture.shape))
+        if not (np.isfinite(values.min()) and np.isfinite(values.max())):
             raise MethodFailure("returned NaN or infinite samples")
-        return images
+        return values
+
+
+def _check_positions(positions: Array, sources: int) -> None:
+    shape = positions.shape
+    each_frame = len(shape) == 3 and shape[0] and shape[2] == 3 and 0 < shape[1] <= sources
+    if not each_frame and shape != (sources, 3):
+        raise MethodFailure(f"returned the shape {shape}, not (sources, 3) or (frames, sources, 3)")
+
+
+def as_estimates(values: Array, images: tuple[int, ...]) -> Array:
+    """`values` in the shape `images`, or as (sources, samples) if they hold one channel of several."""
+    if values.shape in (images, images[:2]):
+        return values
+    if values.shape == (*images[:2], 1):
+        return values[..., 0]
+    raise MethodFailure(
+        f"returned the shape {values.shape}, not (sources, samples, channels) = {images} "
+        f"or (sources, samples) = {images[:2]}"
+    )
 
 
 _methods: dict[str, Method] = {}
@@ -84,43 +112,136 @@ def register(new: Method) -> None:
         _load_built_in()
     old = _methods.get(new.name)
     # Running a definition again, as in a notebook, replaces it.
-    if old and (old.built_in or _home(old) != _home(new)):
+    if old and (old.built_in or _definition(old) != _definition(new)):
         raise InputError(f"{new.origin}: the method name {new.name!r} is taken by {old.origin}. Choose another.")
     _methods[new.name] = new
 
 
-def _home(method: Method) -> tuple[str, str]:
-    return method.function.__module__, getattr(method.function, "__qualname__", "")
+def _definition(method: Method) -> tuple[Path | str, str]:
+    """A plug-in that its neighbour imports is loaded under two names, and a notebook's cell has no lasting file."""
+    module = getattr(method.function, "__module__", "")
+    return module if module == "__main__" else method.origin, getattr(method.function, "__qualname__", "")
 
 
-def method(name: str, track: Track = "blind", *, packages: tuple[str, ...] = ()) -> Callable[[Separator], Separator]:
-    """Registers `function(problem, **options)`, which returns images of shape (sources, samples, channels).
+def method(
+    name: str, track: Track = "blind", *, packages: tuple[str, ...] = (), depends: Paths = ()
+) -> Callable[[Separator], Separator]:
+    """Registers a separator under a name, for `separate`, `evaluate`, experiments and the leaderboard.
 
-    The first line of its docstring describes it. `packages` names optional packages that it imports: where one is
-    missing, the method is reported as not applicable, and a new version of one recomputes its scores.
+    The decorated ``function(problem, **options)`` returns images of shape (sources, samples, channels), or
+    (sources, samples) for each source at the first microphone, at any gain. It may return a PyTorch tensor. Its
+    keyword parameters are its options, and the first line of its docstring describes it.
+
+    Parameters
+    ----------
+    name : str
+        One line of text that no other method has.
+    track : {"blind", "informed", "semi-blind", "oracle"}
+        How much of the truth its `Problem` holds.
+    packages : tuple of str
+        Import names of optional packages. Where one is missing, the method is reported as not applicable.
+    depends : path or iterable of paths
+        Files or folders, relative to the method's own file, whose change makes ``bss bench`` run it again.
+        Needed only for what Python neither imports nor opens, and no option names.
+
+    Returns
+    -------
+    callable
+        A decorator that returns the function unchanged.
+
+    Examples
+    --------
+    >>> import numpy as np, bss
+    >>> @bss.method("share")
+    ... def share(problem, *, gain=0.5):
+    ...     return [gain * problem.mixture] * problem.n_sources
+    >>> mixture = np.random.default_rng(0).standard_normal((8000, 2))
+    >>> bss.separate(mixture, 16000, 3, "share", gain=0.2).shape
+    (3, 8000, 2)
     """
-    return registering(name, track, packages=packages)
+    return registering(name, track, packages=packages, depends=depends)
 
 
-def localizer(name: str, track: Track = "blind", *, packages: tuple[str, ...] = ()) -> Callable[[Separator], Separator]:
-    """Like `method`, for a function that returns positions: (sources, 3), or (frames, sources, 3) if they vary."""
+def localizer(
+    name: str, track: Track = "blind", *, packages: tuple[str, ...] = (), depends: Paths = ()
+) -> Callable[[Separator], Separator]:
+    """Registers a localiser under a name, for `locate`, experiments and the leaderboard.
+
+    The decorated ``function(problem, **options)`` returns positions in metres: (sources, 3), or
+    (frames, sources, 3) if they vary.
+
+    Parameters
+    ----------
+    name : str
+        One line of text that no other method has.
+    track : {"blind", "informed"}
+        An informed localiser is also given the musical score.
+    packages : tuple of str
+        As for `method`.
+    depends : path or iterable of paths
+        As for `method`.
+
+    Returns
+    -------
+    callable
+        A decorator that returns the function unchanged.
+
+    Examples
+    --------
+    >>> import numpy as np, bss
+    >>> @bss.localizer("centre")
+    ... def centre(problem):
+    ...     return [problem.geometry.microphones.mean(0)] * problem.n_sources
+    >>> mixture = np.random.default_rng(0).standard_normal((8000, 2))
+    >>> bss.locate(mixture, 16000, {"microphones": [[1, 1, 1], [2, 1, 1]]}, 1, method="centre").tolist()
+    [[1.5, 1.0, 1.0]]
+    """
     if track not in ("blind", "informed"):
         raise InputError(f"a localiser's track is blind or informed, not {track!r}")
-    return registering(name, track, packages=packages, task="localization")
+    return registering(name, track, packages=packages, depends=depends, task="localization")
 
 
-def registering(name: str, track: Track, **fields: Any) -> Callable[[Separator], Separator]:
+def registering(name: str, track: Track, depends: Paths = (), **fields: Any) -> Callable[[Separator], Separator]:
     if not isinstance(name, str):
         raise InputError('give the method a name: @bss.method("my-method")')
 
     def decorate(function: Separator) -> Separator:
-        plain = inspect.unwrap(function)
-        origin = Path(plain.__code__.co_filename if hasattr(plain, "__code__") else inspect.stack()[1].filename)
+        plain, home = inspect.unwrap(function), _importing_file()
+        origin = Path(plain.__code__.co_filename).resolve() if hasattr(plain, "__code__") else home
         description = (inspect.getdoc(function) or "").partition("\n")[0]
-        register(Method(name, track, function, description, origin.resolve(), **fields))
+        declared = existing_paths([depends] if isinstance(depends, str | os.PathLike) else depends, home)
+        register(Method(name, track, function, description, origin, home=home, depends=declared, **fields))
         return function
 
     return decorate
+
+
+def existing_paths(names: Iterable[str | os.PathLike[str]], home: Path) -> tuple[Path, ...]:
+    """A misspelt dependency would protect nothing, so it is refused."""
+    paths = tuple(home.parent / Path(name).expanduser() for name in names)
+    for path in paths:
+        if not path.exists():
+            raise InputError(f"{home}: depends: {path} does not exist. A relative path starts at this file.")
+    return paths
+
+
+def _importing_file() -> Path:
+    frame = inspect.currentframe()
+    while frame and frame.f_back and frame.f_code.co_name != "<module>":
+        frame = frame.f_back
+    return Path(frame.f_code.co_filename if frame else "").resolve()
+
+
+def method_of(function: Callable[..., Any]) -> Method:
+    """A function as it was registered, or else as a blind method that has only its own name."""
+    for known in _methods.values():
+        if known.function is function:
+            return known
+    return Method(getattr(function, "__name__", type(function).__name__), "blind", function, "", Path())
+
+
+def is_registered(name: str) -> bool:
+    return name in _methods
 
 
 @cache

@@ -1,7 +1,7 @@
 """`bss.separate`."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -15,8 +15,8 @@ from bss.base.errors import InputError, NotApplicable, warn
 from bss.base.limits import MAX_SOURCES
 from bss.methods.blocks import spread_excerpts
 from bss.methods.conditioning import independent_channels
+from bss.methods.plugins import chosen_method
 from bss.methods.problem import Problem, visible_geometry
-from bss.methods.registry import find_method
 
 GeometryLike = Geometry | Mapping[str, Any] | str | os.PathLike[str]
 
@@ -27,28 +27,68 @@ def separate(
     mixture: ArrayLike,
     fs: int,
     n_sources: int | None = None,
-    method: str = "auto",
+    method: str | Callable[..., Any] = "auto",
     mic_spacing: float | None = None,
     geometry: GeometryLike | None = None,
     seed: int = 0,
     **options: Any,
 ) -> Array:
-    """Separates a (samples, channels) mixture into (sources, samples, channels) images.
+    """Separates a mixture into the images of its sources.
 
-    Without `n_sources`, their number is estimated and reported in an `InputWarning`.
-    `mic_spacing` is the largest distance between two microphones, in metres. `geometry` is a geometry file, a mapping
-    with the same keys, or a `Geometry`; informed methods return the sources in the order that it lists them.
-    `options` go to the method. Raises `InputError` for input that it cannot use.
+    Parameters
+    ----------
+    mixture : array_like or tensor, shape (samples, channels)
+        At any level.
+    fs : int
+        The sample rate in hertz.
+    n_sources : int, optional
+        By default it is estimated, and reported in an `InputWarning`.
+    method : str or callable
+        A name from ``bss list``, which includes the working folder's ``methods/``, or a function of a `Problem`.
+    mic_spacing : float, optional
+        The largest distance between two microphones, in metres.
+    geometry : Geometry, mapping or path, optional
+        A geometry file, or its content. Informed methods return the sources in the order that it lists them.
+    seed : int
+        Seeds the method's random generator.
+    **options
+        Passed to the method.
+
+    Returns
+    -------
+    ndarray, shape (sources, samples, channels)
+        What the microphones would have recorded of each source alone. A method that gives only the first
+        microphone returns (sources, samples).
+
+    Raises
+    ------
+    InputError
+        For input that cannot be used. `NotApplicable` if only this method cannot use it.
+
+    Examples
+    --------
+    Two noises that take turns, panned to either side:
+
+    >>> import numpy as np, bss
+    >>> turns = np.repeat(np.eye(2), 16000, axis=1)
+    >>> dry = np.random.default_rng(0).standard_normal(turns.shape) * turns
+    >>> truth = dry[:, :, None] * np.array([[1.0, 0.3], [0.3, 1.0]])[:, None]
+    >>> images = bss.separate(truth.sum(0), 16000, n_sources=2)
+    >>> images.shape
+    (2, 32000, 2)
+    >>> bool(bss.score(truth, images).sdr.min() > 15)
+    True
     """
-    chosen = find_method(method)
+    chosen = chosen_method(method)
+    name = chosen.name
     options = chosen.options(options)
     if chosen.task == "localization":
-        raise InputError(f"{method!r} finds positions and does not separate. Use it with locate.")
+        raise InputError(f"{name!r} finds positions and does not separate. Use it with locate.")
     if chosen.track in ("semi-blind", "oracle") or chosen.estimates:
         need = "stored estimates" if chosen.estimates else "the true sources"
-        raise InputError(f"method {method!r} needs {need}, so it runs only in experiments (bss bench)")
+        raise InputError(f"method {name!r} needs {need}, so it runs only in experiments (bss bench)")
     if chosen.missing_packages:
-        raise NotApplicable(f"method {method!r} needs the package {chosen.missing_packages[0]}: install it with pip")
+        raise NotApplicable(f"method {name!r} needs the package {chosen.missing_packages[0]}: install it with pip")
     fs = checked_rate(fs)
     if n_sources is not None:
         n_sources = whole_number(n_sources, "the number of sources", 1, MAX_SOURCES)
@@ -72,7 +112,7 @@ def separate(
     try:
         return chosen.run(problem, options)
     except NotApplicable as error:
-        raise NotApplicable(f"method {method!r} {error}") from None
+        raise NotApplicable(f"method {name!r} {error}") from None
 
 
 def _counted(mixture: Array, fs: int, spacing: float | None) -> int:

@@ -21,6 +21,7 @@ class Metric:
     sign: int = 1  # -1 where lower is better.
 
 
+_PER_FRAME = "of the positions given in each frame, whatever sources they miss"
 _RATIOS = ("sdr", "sir", "sar", "isr")
 
 CATALOG: dict[str, Metric] = {
@@ -35,4 +36,6 @@ CATALOG: dict[str, Metric] = {
     "mer": Metric("MER", "dB", "mixing error ratio", "images", "mer"),
     "rmse": Metric("RMSE", "m", "error of the positions", "positions", sign=-1),
     "located": Metric("Located", "%", "within 0.1 m", "positions"),
+    "frame_rmse": Metric("Frame RMSE", "m", _PER_FRAME, "positions", sign=-1),
+    "frame_located": Metric("Frames located", "%", f"within 0.1 m, {_PER_FRAME}", "positions"),
 }

@@ -4,20 +4,13 @@ from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
-from bss.metrics.catalog import CATALOG, Metric
-
-_PER_FRAME = "of the positions given in each frame, whatever sources they miss"
-METRICS = {
-    **CATALOG,
-    "frame_rmse": Metric("Frame RMSE", "m", _PER_FRAME, "positions", sign=-1),
-    "frame_located": Metric("Frames located", "%", f"within 0.1 m, {_PER_FRAME}", "positions"),
-}
+from bss.metrics.catalog import CATALOG
 
 NOMINAL_NOTE = "A nominal T60 is the one that was asked for or stated. The measured one can differ."
 
 # Column: its name, its unit, and the factor from stored values to that unit.
 _QUANTITIES: dict[str, tuple[str, str, float]] = {
-    **{name: (metric.heading, metric.unit, 1) for name, metric in METRICS.items()},
+    **{name: (metric.heading, metric.unit, 1) for name, metric in CATALOG.items()},
     "t60": ("Nominal T60", "ms", 1000),
     "distance": ("Distance", "cm", 100),
     "spacing": ("Spacing", "cm", 100),
@@ -69,7 +62,7 @@ def condition_name(column: str, value: Any) -> str:
 def variant_notes(columns: Iterable[str]) -> list[str]:
     """A sentence for each variant among the columns that are metrics."""
     headings: dict[tuple[str, str], list[str]] = {}
-    for metric in (METRICS[column] for column in columns if column in METRICS):
+    for metric in (CATALOG[column] for column in columns if column in CATALOG):
         headings.setdefault((metric.unit, metric.variant), []).append(metric.heading)
     return [
         f"{', '.join(names)}{f' ({unit})' if unit else ''}: {variant}." for (unit, variant), names in headings.items()

@@ -6,13 +6,14 @@ from typing import Any
 import pandas as pd
 
 from bss.base.errors import InputError, suggestion
+from bss.metrics.catalog import CATALOG
 from bss.report.formats import Table
-from bss.report.labels import METRICS, NOMINAL_NOTE, condition_name, short_name, value_name, variant_notes
+from bss.report.labels import NOMINAL_NOTE, condition_name, short_name, value_name, variant_notes
 from bss.report.specs import Filter, Published, TableSpec, is_among
 from bss.report.statistics import bootstrap_interval, scene_means, scene_units
 
 CEILING = 99.9
-RATIOS = tuple(name for name, metric in METRICS.items() if metric.unit == "dB")
+RATIOS = tuple(name for name, metric in CATALOG.items() if metric.unit == "dB")
 TOO_FEW = "too few units"
 
 _NOTES = {
@@ -38,8 +39,8 @@ def require_columns(name: str, table: pd.DataFrame, columns: Sequence[str]) -> N
 
 def measured_columns(name: str, table: pd.DataFrame, values: Sequence[str]) -> list[str]:
     """Leaves out the metrics that are absent or empty, unless nothing would remain."""
-    require_columns(name, table, [value for value in values if value not in METRICS])
-    kept = [value for value in values if value not in METRICS or (value in table and table[value].notna().any())]
+    require_columns(name, table, [value for value in values if value not in CATALOG])
+    kept = [value for value in values if value not in CATALOG or (value in table and table[value].notna().any())]
     return kept or list(values)
 
 
@@ -128,7 +129,7 @@ def _cell(group: pd.DataFrame, value: str, digits: int) -> str:
 
 def _why_empty(group: pd.DataFrame, value: str) -> str:
     known = group.reindex(columns=["sdr", "si_sdr", "cause"])
-    if value in METRICS and METRICS[value].needs == "images" and known["sdr"].count() == 0 < known["si_sdr"].count():
+    if value in CATALOG and CATALOG[value].needs == "images" and known["sdr"].count() == 0 < known["si_sdr"].count():
         return "mono"
     return "undefined" if known["cause"].isin(["silent estimate", "silent reference"]).any() else ""
 

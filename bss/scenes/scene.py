@@ -103,7 +103,7 @@ def _parts(value: Any) -> Iterator[Any]:
 def _described(value: Any) -> Any:
     if isinstance(value, Path):
         status = value.stat()
-        return [str(value), status.st_size, status.st_mtime_ns]
+        return [str(value), status.st_size, status.st_mtime_ns, status.st_ctime_ns]
     if isinstance(value, np.ndarray):
         return value.tolist()
     if dataclasses.is_dataclass(value):

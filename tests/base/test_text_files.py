@@ -9,7 +9,7 @@ from bss.acoustics.geometry_file import geometry_content, load_geometry
 from bss.audio.score import read_score
 from bss.base.files import slug
 from bss.bench.gate import read_baseline
-from bss.bench.plan import Plan
+from bss.bench.workflow.plan import Plan
 from bss.bench.workspace import Workspace
 from bss.scenes.datasets import load_dataset
 from tests.helpers import TINY_ROOMS, write

@@ -83,3 +83,26 @@ def test_stored_estimates_are_scored_and_a_missing_scene_fails(folder, scenes):
     present, missing = records(folder, scenes, "theirs")
     np.testing.assert_allclose([source["sdr"] for source in present["sources"]], 20, atol=1e-3)
     assert missing["status"] == "failed"
+
+
+def test_one_channel_at_any_gain_scores_as_the_first_channel_of_images(folder, scenes):
+    code = """
+        import bss
+
+        def blurred(problem):
+            return problem.images + 0.3 * problem.images[::-1]
+
+        bss.method("images", "oracle")(blurred)
+        bss.method("mono", "oracle")(lambda problem: -1e4 * blurred(problem)[::-1, :, 0])
+    """
+    write("methods/m.py", code)
+    scene = scenes["two-talkers"]
+    files = 1e-3 * (scene.images + 0.3 * scene.images[::-1])[..., :1]
+    write_audio({folder / f"out/gate/two-talkers/source_{k + 1}.wav": files[k] for k in range(2)}, scene.fs)
+    write("methods/stored.yaml", "estimates: ../out")
+    write("methods/copied.yaml", "command: cp -r ../out/gate/two-talkers/. {output}")
+    expected = records(folder, scenes, "images")[0]["sources"]
+    for name in ("mono", "stored", "copied"):
+        for source, true in zip(records(folder, scenes, name)[0]["sources"], expected, strict=True):
+            single = ("si_sdr", "si_sdr_improvement", "source_sdr")
+            assert source == pytest.approx({key: true[key] for key in single}, abs=1e-3)

@@ -1,6 +1,5 @@
-"""Whole runs of `bss bench` and `bss check`, as a user starts them."""
+"""Whole runs of `bss bench`, as a user starts them."""
 
-import json
 import os
 import re
 import shutil
@@ -8,7 +7,6 @@ import signal
 import subprocess
 import sys
 import time
-from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
@@ -27,6 +25,14 @@ COUNTED = """
         if pathlib.Path("break").exists():
             raise RuntimeError("planted")
         return [problem.mixture * problem.rng.uniform(0.3, 0.5)] * problem.n_sources
+"""
+WEIGHTED = """
+    import pathlib, bss
+
+    @bss.method("weighted")
+    def weighted(problem):
+        gain = float(pathlib.Path(__file__).with_name("gain.txt").read_text())
+        return [gain * problem.mixture] * problem.n_sources
 """
 
 
@@ -61,14 +67,56 @@ def test_a_second_run_does_nothing_and_a_fresh_clone_recomputes(project):
     assert (scores_of(project), (project / "calls").read_text()) == (first, "xxxx")
 
 
+def snapshot(folder):
+    """Without the cache of file times that Snakemake itself keeps of a dry run."""
+    paths = (path for path in folder.rglob("*") if path.is_file() and "iocache" not in path.parts)
+    return {path: (path.stat().st_mtime_ns, path.read_bytes()) for path in paths}
+
+
+def snakemake(folder, *words):
+    command = [sys.executable, "-m", "snakemake", *words, "-s", ROOT / "Snakefile", "-c1"]
+    return subprocess.run([*command, "--config", "experiments=mine"], cwd=folder, capture_output=True, text=True)
+
+
+def test_changed_weights_a_dry_run_a_file_as_target_force_and_the_report(project):
+    write(project / "methods/weighted.py", WEIGHTED)
+    write(project / "methods/gain.txt", "0.5")
+    write(project / "eval/mine.yaml", "datasets: tiny\nmethods: [weighted, counted]\n")
+    before = snapshot(project)
+    run_bss(project, "bench", "mine", "--", "-n")
+    assert snapshot(project) == before and not (project / "work").exists()
+    run_bss(project, "bench", "results/mine/scores.csv")
+    first = scores_of(project)
+
+    write(project / "methods/gain.txt", "0.2")
+    before = snapshot(project)
+    dry = run_bss(project, "bench", "mine", "--", "-np")
+    assert snapshot(project) == before and "Mean scores" not in dry.stdout
+    assert "methods/gain.txt has changed" in dry.stderr and re.search(r"separate +1\n", dry.stdout + dry.stderr)
+
+    assert snakemake(project, "results/mine/metrics.tex").returncode == 0
+    assert scores_of(project) != first and (project / "calls").read_text() == "xx"
+    run_bss(project, "bench", "mine", "--force", "counted")
+    assert (project / "calls").read_text() == "xxxx"
+
+    run_bss(project, "bench", "mine", "--", "--report", "report.html")
+    runtimes = re.search(r"var runtimes_spec = (.*)", (project / "report.html").read_text())[1]
+    assert all(f'"{rule}"' in runtimes for rule in ("simulate", "separate", "aggregate"))
+
+
+def test_snakemakes_linter_asks_for_nothing_but_conda(project):
+    """Jobs run in the environment that runs Snakemake, so no rule names one."""
+    titles = set(re.findall(r"\* (.*):\n", snakemake(project, "--lint").stderr))
+    assert titles == {"Specify a conda environment or container for each rule."}
+
+
 def test_a_failure_keeps_the_rest_and_fails_the_command(project):
     (project / "break").touch()
     assert "counted failed on 2 scenes" in run_bss(project, "bench", "mine", status=1).stderr
     scores = pd.read_csv(project / "results/mine/scores.csv").groupby("method").first()
     assert scores["status"].to_dict() == {"counted": "failed", "mixture": "ok"}
     assert "RuntimeError: planted" in (project / "results/mine/metrics.md").read_text()
-    snakemake = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "-c1", "--config", "experiments=mine"]
-    assert subprocess.run(snakemake, cwd=project, capture_output=True).returncode == 1
+    assert snakemake(project).returncode == 1
     assert "planted" in next((project / "work/logs/verify").iterdir()).read_text()
     (project / "break").unlink()
     run_bss(project, "bench", "mine", "--retry-failed")
@@ -125,38 +173,19 @@ def test_a_new_user_follows_the_docs_to_the_leaderboard(tmp_path):
     page = (ROOT / "docs/extending.md").read_text()
     for name, content in re.findall(r"```\w+\n# ((?:methods|datasets)/\S+)\n(.*?)```", page, re.DOTALL)[:2]:
         write(lab / name, content)
+    card = lab / "eval/leaderboard.yaml"
+    card.write_text(card.read_text().replace("[speech-rooms]", "[{dataset: speech-rooms, where: {t60: 0.05}}]"))
     run_bss(lab, "bench", "leaderboard", "my-experiment")
-    board = pd.read_csv(lab / "results/leaderboard.csv")
-    assert set(board["dataset"]) == {"my-rooms", "two-talkers"} and not board["failed"].any()
+    board = pd.read_csv(lab / "results/leaderboard.csv", dtype={"reused_from": str})
+    assert set(board["dataset"]) == {"speech-rooms", "two-talkers"} and not board["failed"].any()
     assert {"my-method", "my-command", "half", "auto"} <= set(board[board["dataset"] == "two-talkers"]["method"])
     assert set(pd.read_csv(lab / "results/my-experiment/scores.csv")["frame"].dropna()) == {512, 1024, 2048}
 
-
-def test_the_gate_passes_unchanged_and_catches_a_skipped_alignment(tmp_path):
-    run_bss(tmp_path, "check", "fullrank", "mixture")
-    # A plug-in is imported by every process of the check, so it can plant the fault in each.
-    fault = """
-        import numpy as np
-        from bss.methods.recipes import thesis
-
-        thesis.align_by_direction = lambda vectors, *_: np.tile(np.arange(len(vectors)), (vectors.shape[1], 1))
-    """
-    write(tmp_path / "methods/fault.py", fault)
-    assert "regression" in run_bss(tmp_path, "check", "fullrank", "mixture", "--junit", "out.xml", status=1).stdout
-    cases = ElementTree.parse(tmp_path / "out.xml").iter("testcase")
-    assert {case.get("name"): case.find("failure") is not None for case in cases} == {
-        "fullrank": True,
-        "mixture": False,
-    }
-    assert not (tmp_path / "eval").exists()
-
-
-def test_users_gate_their_own_methods(project):
-    assert "no baseline" in run_bss(project, "check", "counted", status=1).stdout
-    run_bss(project, "check", "counted", "--update")
-    stored = (project / "eval/baseline.json").read_text()
-    assert list(json.loads(stored)["methods"]) == ["counted"]
-    run_bss(project, "check", "counted")
-    (project / "break").touch()
-    done = subprocess.run([*BSS, "check", "counted", "--update"], cwd=project, capture_output=True, text=True)
-    assert done.returncode == 2 and (project / "eval/baseline.json").read_text() == stored
+    rooms = board[board["dataset"] == "speech-rooms"]
+    published = pd.read_csv(ROOT / "results/leaderboard/scores.csv").query("dataset == 'speech-rooms' and t60 == 0.05")
+    assert set(rooms[rooms["reused_from"].isna()]["method"]) == {"my-method", "my-command", "half"}
+    assert set(rooms[rooms["reused_from"].notna()]["method"]) == set(published["method"])
+    expected = published.query("method == 'fullrank'")["sdr"].mean()
+    assert rooms.set_index("method")["sdr"]["fullrank"] == pytest.approx(expected, abs=1e-3)
+    assert not list(lab.glob("work/runs/fullrank*"))
+    run_bss(lab, "check", "my-method", "my-command")

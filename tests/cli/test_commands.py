@@ -21,7 +21,7 @@ def test_separate_then_score(cli, scene):
     assert cli("separate", "mix.wav", "-n", 2, "-m", "fullrank", "--set", "iterations=5", "-o", "out")[0] == 0
     files = ("--ref", "0.wav", "1.wav", "--est", "out/source_1.wav", "out/source_2.wav")
     scores = json.loads(cli("score", *files, "--json")[1])
-    assert list(scores) == ["sdr", "isr", "sir", "sar", "permutation"] and min(scores["sir"]) > 1
+    assert list(scores) == ["sdr", "isr", "sir", "sar", "si_sdr", "permutation"] and min(scores["sir"]) > 1
     assert f"{scores['sdr'][0]:.2f}" in cli("score", *files)[1]
 
 

@@ -1,13 +1,12 @@
 rule aggregate:
     """Writes one experiment's folder in results/."""
     input:
-        wiring.aggregate_input,
+        runs=wiring.aggregate_input,
+        trigger=wiring.aggregate_trigger,
     output:
         "work/published/{key}.done",
     log:
         "work/logs/aggregate/{key}.log",
-    conda:
-        "../envs/python.yaml"
     resources:
         mem_mb=4000,
         runtime=30,
@@ -22,20 +21,32 @@ rule aggregate:
 rule publish:
     """Writes the page, the leaderboard and the claims."""
     input:
-        wiring.stamps,
+        experiments=wiring.publish_input,
+        trigger=wiring.publish_trigger,
     output:
         PAGE_STAMP,
     log:
         "work/logs/publish.log",
     localrule: True
-    conda:
-        "../envs/python.yaml"
     params:
         python=wiring.python,
         job="publish",
         argument=lambda _: "{}",
     shell:
         JOB
+
+
+rule result:
+    """Makes any file of results/ a target. `aggregate` and `publish` write them, a whole folder at a time."""
+    input:
+        wiring.result_input,
+    output:
+        update("results/{file}"),
+    log:
+        "work/logs/result/{file}.log",
+    localrule: True
+    shell:
+        "test -f {output:q} || (echo error: no job writes {output:q}. > {log:q}; false)"
 
 
 rule verify:
@@ -47,11 +58,9 @@ rule verify:
     log:
         "work/logs/verify/{key}.log",
     localrule: True
-    conda:
-        "../envs/python.yaml"
     params:
         python=wiring.python,
         job="verify",
-        argument=lambda _: wiring.verify_argument,
+        argument=wiring.verify_argument,
     shell:
         JOB

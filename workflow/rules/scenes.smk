@@ -5,12 +5,25 @@ rule fetch:
     log:
         "work/logs/fetch.log",
     localrule: True
-    conda:
-        "../envs/python.yaml"
     params:
         python=wiring.python,
         job="fetch",
         argument=lambda _: "{}",
+    shell:
+        JOB
+
+
+rule fetch_data:
+    """Downloads the recordings that one batch of the standard suite needs."""
+    output:
+        "work/fetched/{key}.done",
+    log:
+        "work/logs/fetch/{key}.log",
+    localrule: True
+    params:
+        python=wiring.python,
+        job="fetch_data",
+        argument=wiring.fetch_data_argument,
     shell:
         JOB
 
@@ -23,8 +36,6 @@ rule simulate:
         "work/scenes/{key}.npz",
     log:
         "work/logs/simulate/{key}.log",
-    conda:
-        "../envs/python.yaml"
     resources:
         mem_mb=wiring.simulate_memory,
         runtime=60,

@@ -1,13 +1,12 @@
 rule separate:
     """Runs one method on one batch and scores it. The estimates never touch the disk."""
     input:
-        ancient(wiring.separate_input),
+        scenes=ancient(wiring.separate_input),
+        trigger=wiring.separate_trigger,
     output:
         "work/runs/{key}.npz",
     log:
         "work/logs/separate/{key}.log",
-    conda:
-        "../envs/python.yaml"
     resources:
         mem_mb=wiring.separate_memory,
         runtime=wiring.separate_minutes,
@@ -27,8 +26,6 @@ rule analyse:
         "work/analyses/{key}.csv",
     log:
         "work/logs/analyse/{key}.log",
-    conda:
-        "../envs/python.yaml"
     resources:
         mem_mb=4000,
         runtime=30,

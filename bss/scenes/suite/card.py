@@ -16,7 +16,7 @@ class StandardCard(DatasetCard):
     """One condition of the standard suite. No key and no setting changes its scenes."""
 
     kind: Literal["standard-1"] = "standard-1"
-    condition: str = Field(description=f"One of: {', '.join(CONDITIONS)}.")
+    condition: str = Field("", description=f"One of: {', '.join(CONDITIONS)}.")
     split: Literal["test", "validation"] = "test"
 
     def scenes(self) -> Iterator[SceneSpec]:

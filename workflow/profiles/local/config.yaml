@@ -1,7 +1,5 @@
 scheduler: greedy
 keep-going: true
 rerun-incomplete: true
-# Intermediate files are named after their content's hash, so nothing else needs to trigger a job.
+# File names and the trigger inputs already account for code, parameters and packages.
 rerun-triggers: mtime
-# Jobs write atomically, so Snakemake need not record each one.
-drop-metadata: true

@@ -9,18 +9,23 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import IO, Any
 
 from bss.base.errors import InputError
 from bss.base.files import shipped, write_json
-from bss.bench.evaluation import load_records
-from bss.bench.plan import Plan
 
 LOG = Path("work/snakemake.log")
 
 _TOTAL = re.compile(r"total +(\d+)$")
 _STEPS = re.compile(r"(\d+) of (\d+) steps")
+_DRY_RUN = r"-[pfFk]*n[a-zA-Z0-9]*|--dry[-a-z]*"
+_FLAG = re.compile(rf"{_DRY_RUN}|-[pfFk]+|--(force|forceall|printshellcmds|keep-going|verbose)")
+_INSPECTION = re.compile(
+    rf"{_DRY_RUN}|-[SDlhv]|--(dag|rulegraph|filegraph|d3dag|lint|summary|detailed-summary|list[-a-z]*|report|help|version)(=.*)?"
+)
 
 
 class WorkflowError(RuntimeError):
@@ -41,47 +46,54 @@ def exclusive(folder: Path) -> Iterator[IO[str]]:
         yield lock
 
 
-def tidy(plan: Plan, retry_failed: bool) -> None:
-    """Removes what a killed run left behind, damaged runs, and on request those with a failure."""
-    folder = plan.workspace.folder
+def tidy(folder: Path) -> None:
+    """Removes what a killed run left behind."""
     for leftover in (*folder.glob("work/*/.*.partial"), *folder.glob("results/.*.partial")):
         shutil.rmtree(leftover) if leftover.is_dir() else leftover.unlink()
-    for experiment in plan.experiments.values():
-        for path in filter(Path.exists, (folder / run.path for run in experiment.runs)):
-            try:
-                again = any(record["status"] == "failed" for record in load_records(path)) and retry_failed
-            except InputError:
-                again = True
-            if again:
-                path.unlink()
-                for stamp in folder.glob("work/published/*.done"):
-                    stamp.unlink()
+
+
+def only_inspects(arguments: Sequence[str]) -> bool:
+    """Whether Snakemake runs no job with these arguments."""
+    return any(_INSPECTION.fullmatch(word) for word in arguments)
+
+
+def targets_in(arguments: Sequence[str]) -> list[str]:
+    """The files of results/ that are asked for. A word that follows an option is that option's value."""
+    targets = []
+    for before, word in pairwise(["", *arguments]):
+        is_value = before.startswith("-") and not _FLAG.fullmatch(before)
+        if not is_value and Path(os.path.relpath(word or ".")).parts[:1] == ("results",):
+            targets.append(word)
+    return targets
+
+
+def inspect_workflow(config: Mapping[str, Any], cores: int, extra: Sequence[str]) -> int:
+    """Leaves the working folder as it is, but for a report that is asked for. Returns the exit status."""
+    state = Path(".snakemake")
+    was_new = not state.exists()
+    with TemporaryDirectory() as scratch:
+        write_json(configuration := Path(scratch, "config.json"), {**config, "alarm": f"{scratch}/out-of-date"})
+        status = subprocess.run(_command(configuration, cores, extra), env=_environment(), check=False).returncode
+    if was_new and not Path("work").exists():
+        shutil.rmtree(state, ignore_errors=True)
+    return status
 
 
 def run_workflow(
-    plan: Plan,
-    overrides: Mapping[str, Any],
+    config: Mapping[str, Any],
     cores: int,
     extra: Sequence[str],
     lock: IO[str],
     progress: Callable[[int, int], None] | None,
 ) -> bool:
     """Returns whether there was anything to do. Without `progress`, Snakemake's own output is shown."""
-    folder = plan.workspace.folder
-    write_json(folder / "work/config.json", {**overrides, "experiments": [e.name for e in plan.experiments.values()]})
-    command = [
-        *(sys.executable, "-P", "-m", "snakemake", "publish", "--snakefile", str(shipped("Snakefile"))),
-        *("--configfile", "work/config.json", "--cores", str(cores), "--nolock"),
-        *_with_profile(extra),
-    ]
-    environment = {**os.environ, "PYTHONWARNINGS": "ignore", "PYTHONSAFEPATH": "1"}
+    write_json(configuration := Path("work/config.json"), config)
     lines = []
     with (
-        (folder / LOG).open("w", buffering=1) as log,
+        LOG.open("w", buffering=1) as log,
         subprocess.Popen(
-            command,
-            cwd=folder,
-            env=environment,
+            _command(configuration, cores, extra),
+            env=_environment(),
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -104,8 +116,22 @@ def run_workflow(
             process.communicate()
             raise
     if process.returncode:
-        raise _explained(folder, "".join(lines))
+        raise _explained("".join(lines))
     return not any("Nothing to be done" in line for line in lines)
+
+
+def _command(configuration: Path, cores: int, extra: Sequence[str]) -> list[str]:
+    targets = targets_in(extra)
+    return [
+        *(sys.executable, "-P", "-m", "snakemake", *(map(os.path.relpath, targets) if targets else ["publish"])),
+        *("--snakefile", str(shipped("Snakefile")), "--configfile", str(configuration)),
+        *("--cores", str(cores), "--nolock"),
+        *_with_profile([word for word in extra if word not in targets]),
+    ]
+
+
+def _environment() -> dict[str, str]:
+    return {**os.environ, "PYTHONWARNINGS": "ignore", "PYTHONSAFEPATH": "1"}
 
 
 def _with_profile(extra: Sequence[str]) -> list[str]:
@@ -120,9 +146,9 @@ def _with_profile(extra: Sequence[str]) -> list[str]:
     return arguments
 
 
-def _explained(folder: Path, output: str) -> Exception:
+def _explained(output: str) -> Exception:
     for name in dict.fromkeys(re.findall(r"log: (\S+) \(check log", output)):
-        text = (folder / name).read_text(errors="replace").strip() if (folder / name).exists() else ""
+        text = Path(name).read_text(errors="replace").strip() if Path(name).exists() else ""
         if (last := text.rpartition("\n")[2]).startswith("error: "):
             return InputError(f"{last.removeprefix('error: ')} Finished jobs are kept.")
         return WorkflowError(f"a job stopped ({last or 'killed'}); see {name}. Run the command again to resume.")

@@ -1,4 +1,4 @@
-"""The workflow's jobs: `python -m bss.bench.jobs JOB ARGUMENT [OUTPUT]`, where ARGUMENT is JSON.
+"""The workflow's jobs: `python -m bss.bench.workflow.jobs JOB ARGUMENT [OUTPUT]`, where ARGUMENT is JSON.
 
 Each job imports only what it needs, because hundreds of them start.
 """
@@ -22,33 +22,43 @@ def fetch(argument: dict[str, Any], output: Path) -> None:
     write_text(output, "")
 
 
+def fetch_data(argument: dict[str, Any], output: Path) -> None:
+    from bss.scenes import open_data
+
+    open_data.fetch(map(open_data.open_file, argument["files"]))
+    write_text(output, "")
+
+
 def simulate(argument: dict[str, Any], output: Path) -> None:
-    from bss.bench.plan import batch_key
+    from bss.bench.workflow.plan import batch_key
     from bss.bench.workspace import Workspace
     from bss.scenes.scene import save_scenes
 
     dataset = Workspace(Path(), argument["settings"]).dataset(argument["dataset"])
     specs = [spec for spec in dataset.scenes if spec.name in argument["scenes"]]
     if batch_key(dataset.name, specs) != argument["key"]:
-        raise InputError(f"the dataset {dataset.name!r} changed during the run. Run the command again.")
+        raise InputError(_changed(f"dataset {dataset.name!r}"))
     save_scenes(output, (spec.build() for spec in specs))
 
 
 def separate(argument: dict[str, Any], output: Path) -> None:
     from bss.base.compute import start_numba
-    from bss.bench.evaluation import Protocol, evaluate, save_run
-    from bss.methods.plugins import load_folder
-    from bss.methods.registry import find_method
+    from bss.bench.evaluation import Protocol, evaluate
+    from bss.bench.workflow.dependencies import Dependencies, opened_files_log
+    from bss.bench.workflow.run_files import save_run
+    from bss.bench.workflow.watching import read_log, watched
+    from bss.methods.plugins import load_one
     from bss.scenes.scene import load_scenes
 
     start_numba()
-    load_folder(Path("methods"))
     scenes, *learned = map(Path, argument["inputs"])
-    method, protocol = find_method(argument["method"]), Protocol(**argument["protocol"])
-    results = evaluate(
-        Path(), argument["dataset"], load_scenes(scenes), method, argument["options"], protocol, *learned
-    )
-    save_run(output, results, argument["showcase"])
+    options, protocol = argument["options"], Protocol(**argument["protocol"])
+    with opened_files_log() as log:
+        with watched():
+            method = load_one(Path("methods"), argument["method"], argument["home"] and Path(argument["home"]))
+        before = Dependencies.before(method, options)
+        results = evaluate(Path(), argument["dataset"], load_scenes(scenes), method, options, protocol, *learned)
+        save_run(output, results, argument["showcase"], lambda: before.after(method, read_log(log)))
 
 
 def analyse(argument: dict[str, Any], output: Path) -> None:
@@ -68,20 +78,21 @@ def analyse(argument: dict[str, Any], output: Path) -> None:
 
 
 def aggregate(argument: dict[str, Any], output: Path) -> None:
-    from bss.bench import aggregation, stamps
-    from bss.bench.plan import Plan
+    from bss.bench import aggregation
+    from bss.bench.workflow import stamps
+    from bss.bench.workflow.plan import Plan
     from bss.bench.workspace import Workspace
 
     workspace = Workspace(Path(), argument["settings"])
-    (experiment,) = Plan(workspace, [argument["experiment"]]).experiments.values()
+    (experiment,) = Plan(workspace, [argument["experiment"]], argument["force"]).experiments.values()
     if experiment.key != argument["key"]:
-        raise InputError(f"the experiment {experiment.name!r} changed during the run. Run the command again.")
+        raise InputError(_changed(f"experiment {experiment.name!r}"))
     aggregation.aggregate(workspace, experiment)
-    write_text(output, stamps.experiment_state(experiment.key, experiment.folder))
+    write_text(output, stamps.experiment_state(experiment))
 
 
 def publish(argument: dict[str, Any], output: Path) -> None:
-    from bss.bench import stamps
+    from bss.bench.workflow import stamps
     from bss.report.page import publish_results
 
     publish_results(Path("results"))
@@ -96,10 +107,13 @@ def verify(argument: dict[str, Any], output: Path) -> None:
     write_text(output, "")
 
 
+def _changed(what: str) -> str:
+    return f"the {what}, our code or an installed package changed during the run. Run the command again."
+
+
 def main(job: str, argument: str, output: str) -> int:
-    jobs = {
-        function.__name__: function for function in (fetch, simulate, separate, analyse, aggregate, publish, verify)
-    }
+    known = (fetch, fetch_data, simulate, separate, analyse, aggregate, publish, verify)
+    jobs = {function.__name__: function for function in known}
     try:
         jobs[job](json.loads(argument), Path(output))
     except (InputError, OSError) as error:

@@ -1,0 +1,1 @@
+"""From cards to Snakemake jobs, and the rule for which of them must run again."""
