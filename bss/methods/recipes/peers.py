@@ -1,7 +1,8 @@
-"""Other libraries' separators, entered as any plug-in is. docs/leaderboard.md explains their settings."""
+"""Other libraries' separators, entered as any plug-in is. docs/peers.md explains their settings."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Literal
 
 import numpy as np
 
@@ -11,14 +12,31 @@ from bss.methods.conditioning import recipe
 from bss.methods.demixing import determined, projected_back
 from bss.methods.options import Count, Iterations, Window
 from bss.methods.problem import Problem
+from bss.methods.recipes.ssspy_alignment import aligned
+from bss.transforms.stft import Stft, sine_window
+
+Overlap = Literal[50, 75]  # Per cent of a frame.
 
 _PRA = ("pyroomacoustics",)
 
 
-def _analysis(problem: Problem, window: float) -> Analysis:
+class _HannStft(Stft):
+    """Hann's window at any overlap, with the least-squares inverse, as in the peers' examples."""
+
+    @property
+    def _window(self) -> Array:
+        window = sine_window(self.length) ** 2
+        return np.asarray(window / np.linalg.norm(window))
+
+    def synthesise(self, coefficients: Array, samples: int) -> Array:
+        ripple = self.hop * (self._window.reshape(-1, self.hop) ** 2).sum(0)
+        return np.asarray(super().synthesise(coefficients, samples) / np.resize(ripple, samples)[:, None])
+
+
+def _analysis(problem: Problem, window: float, overlap: Overlap) -> Analysis:
     # The peers raise on an empty band or on digital silence; noise 100 dB down fills both.
     dithered = problem.mixture + 1e-5 * problem.rng.standard_normal(problem.mixture.shape)
-    return Analysis.overlapping(dithered, problem.fs, window)
+    return Analysis(dithered, _HannStft.lasting(window, problem.fs, 100 // (100 - overlap)))
 
 
 @contextmanager
@@ -41,20 +59,29 @@ def _projected_back(stft: Analysis, outputs: Array) -> Array:
 
 
 @recipe("pra-auxiva", packages=_PRA)
-def pra_auxiva(problem: Problem, *, iterations: Iterations = 50, window: Window = 0.128) -> Array:
+def pra_auxiva(
+    problem: Problem, *, iterations: Iterations = 50, window: Window = 0.128, overlap: Overlap = 75
+) -> Array:
     """pyroomacoustics' AuxIVA with the Laplace model."""
     from pyroomacoustics.bss import auxiva
 
-    stft = _analysis(problem, window)
+    stft = _analysis(problem, window, overlap)
     return _projected_back(stft, auxiva(_frames_first(problem, stft), n_iter=iterations, proj_back=False))
 
 
 @recipe("pra-ilrma", packages=_PRA)
-def pra_ilrma(problem: Problem, *, iterations: Iterations = 50, components: Count = 2, window: Window = 0.128) -> Array:
+def pra_ilrma(
+    problem: Problem,
+    *,
+    iterations: Iterations = 50,
+    components: Count = 2,
+    window: Window = 0.128,
+    overlap: Overlap = 75,
+) -> Array:
     """pyroomacoustics' ILRMA."""
     from pyroomacoustics.bss import ilrma
 
-    stft = _analysis(problem, window)
+    stft = _analysis(problem, window, overlap)
     with _global_seed(problem.rng):
         outputs = ilrma(_frames_first(problem, stft), n_iter=iterations, n_components=components, proj_back=False)
     return _projected_back(stft, outputs)
@@ -62,12 +89,17 @@ def pra_ilrma(problem: Problem, *, iterations: Iterations = 50, components: Coun
 
 @recipe("pra-fastmnmf2", packages=_PRA)
 def pra_fastmnmf2(
-    problem: Problem, *, iterations: Iterations = 100, components: Count = 8, window: Window = 0.128
+    problem: Problem,
+    *,
+    iterations: Iterations = 100,
+    components: Count = 8,
+    window: Window = 0.128,
+    overlap: Overlap = 75,
 ) -> Array:
     """pyroomacoustics' FastMNMF2."""
     from pyroomacoustics.bss import fastmnmf2
 
-    stft = _analysis(problem, window)
+    stft = _analysis(problem, window, overlap)
     x = stft.coefficients.transpose(2, 0, 1)
     with _global_seed(problem.rng):
         images = fastmnmf2(x, problem.n_sources, iterations, components, mic_index="all")
@@ -75,11 +107,18 @@ def pra_fastmnmf2(
 
 
 @recipe("ssspy-cacgmm", packages=("ssspy",))
-def ssspy_cacgmm(problem: Problem, *, iterations: Iterations = 50, window: Window = 0.128) -> Array:
+def ssspy_cacgmm(
+    problem: Problem,
+    *,
+    iterations: Iterations = 200,
+    passes: Count = 100,
+    window: Window = 0.256,
+    overlap: Overlap = 50,
+) -> Array:
     """ssspy's cACGMM, with its masks applied to every channel."""
     from ssspy.bss.cacgmm import CACGMM
 
-    stft = _analysis(problem, window)
-    model = CACGMM(n_sources=problem.n_sources, record_loss=False, rng=problem.rng)
+    stft = _analysis(problem, window, overlap)
+    model = CACGMM(n_sources=problem.n_sources, permutation_alignment=False, record_loss=False, rng=problem.rng)
     model(stft.coefficients.transpose(1, 0, 2), n_iter=iterations)
-    return stft.masked(model.posterior)
+    return stft.masked(aligned(model.posterior, passes))
