@@ -1,7 +1,8 @@
 """Blind separation, and start-up
 
 Means over the four mixtures of `speech-rooms` with female talkers at 1 m (10 s, stereo, three sources), of a whole
-`bss.separate`. ssspy's cACGMM runs 50 iterations. Start-up times are the least of three, with the kernels cached.
+`bss.separate`. Every method runs at its defaults, as on the leaderboard. Start-up times are the least of three, with
+the kernels cached.
 """
 
 import subprocess
@@ -13,7 +14,7 @@ from tempfile import TemporaryDirectory
 import soundfile
 
 import bss
-from benchmarks.measuring import Row, scenes_of, scored_comparison, time_and_sdr, timed
+from benchmarks.measuring import Row, measured, scenes_of, scored_comparison, timed
 
 
 def _command_time(*arguments: str, folder: str | None = None) -> float:
@@ -23,9 +24,9 @@ def _command_time(*arguments: str, folder: str | None = None) -> float:
 
 def run() -> Iterator[list[Row]]:
     scenes = list(scenes_of("speech-rooms", distance=1.0, signals="female"))
-    peer = time_and_sdr(scenes, "ssspy-cacgmm")
+    peer = measured(scenes, "ssspy-cacgmm")
     yield [
-        scored_comparison(f"`{name}`", "ssspy's cACGMM", time_and_sdr(scenes, name), peer, target)
+        scored_comparison(f"`{name}`", "ssspy's cACGMM", measured(scenes, name), peer, target)
         for name, target in (("auto", 5), ("cacgmm", 20))
     ]
     scene = scenes[0]

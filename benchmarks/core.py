@@ -1,7 +1,8 @@
 """The scorer and EM
 
 One 10 s stereo mixture of three talkers at 16 kHz. Each time is the least of several calls, but mir_eval's is of one.
-Both scorers search all permutations. Both EMs run 10 iterations from the same start, and end with the Wiener filter.
+Both scorers search all permutations. Both EMs take the same STFT and masks, run 10 iterations, and end with the Wiener
+filter. norbert's update leaves out the posterior covariance, so their estimates differ.
 """
 
 import warnings
@@ -11,7 +12,7 @@ import norbert
 import numpy as np
 from mir_eval.separation import bss_eval_images
 
-from benchmarks.measuring import Row, comparison, talkers, timed
+from benchmarks.measuring import Row, comparison, mean_sdr, talkers, timed
 from bss.base.arrays import Array
 from bss.gaussian.model import fit
 from bss.gaussian.spatial.full_rank import FullRank
@@ -28,22 +29,31 @@ def run() -> Iterator[list[Row]]:
     images, mixture = scene.images.astype(float), scene.mixture.astype(float)
     estimates = separate(mixture, scene.fs, 3, "cacgmm")
     with warnings.catch_warnings(action="ignore", category=FutureWarning):
-        theirs = timed(lambda: bss_eval_images(images, estimates))[0]
+        theirs, peer_scores = timed(lambda: bss_eval_images(images, estimates))
     scorer = Scorer(images)
     first, further = timed(lambda: Scorer(images)(estimates), 5)[0], timed(lambda: scorer(estimates), 10)[0]
+    scores = scorer(estimates)
+    difference = np.abs(np.subtract([scores.sdr, scores.isr, scores.sir, scores.sar], peer_scores[:4])).max()
+    agreement = {"Largest difference (dB)": f"{difference:.1g}"}
+    yield [
+        comparison("BSS Eval images", "mir_eval", first, theirs, 20) | agreement,
+        comparison("Each further set of estimates", "mir_eval", further, theirs, 150) | agreement,
+    ]
 
     stft = Analysis.of(Problem(mixture=mixture, fs=scene.fs, n_sources=3), "stft", 0.064)
     masks, x = stft.shares(estimates), stft.coefficients
-    covariances, variances = parameters_from_masks(stft.observed, masks)
     start = np.ascontiguousarray((masks[:, :, None] * x).transpose(3, 1, 2, 0))
     frames_first = np.ascontiguousarray(x.transpose(2, 0, 1))
 
     def em() -> Array:
-        return fit(stft.observed, FullRank(covariances), FreeVariances(variances), 10, traced=False).posterior.images(x)
+        observed = stft.transform.covariances(x)
+        covariances, variances = parameters_from_masks(observed, masks)
+        return fit(observed, FullRank(covariances), FreeVariances(variances), 10, traced=False).posterior.images(x)
 
-    peer_em = timed(lambda: norbert.expectation_maximization(start.copy(), frames_first, 10), 3)[0]
-    yield [
-        comparison("BSS Eval images", "mir_eval", first, theirs, 20),
-        comparison("Each further set of estimates", "mir_eval", further, theirs, 150),
-        comparison("10 EM iterations", "norbert", timed(em, 30)[0], peer_em, 100),
-    ]
+    our_time, our_images = timed(em, 30)
+    peer_time, (peer_images, *_) = timed(lambda: norbert.expectation_maximization(start.copy(), frames_first, 10), 3)
+    quality = {
+        "Our SDR (dB)": f"{mean_sdr(images, stft.signals(our_images)):.2f}",
+        "Peer SDR (dB)": f"{mean_sdr(images, stft.signals(peer_images.transpose(3, 1, 2, 0))):.2f}",
+    }
+    yield [comparison("10 EM iterations", "norbert", our_time, peer_time, 100) | quality]

@@ -2,7 +2,8 @@
 
 import platform
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,6 +16,7 @@ import yaml
 import bss
 from bss.base.arrays import Array
 from bss.bench.workspace import Workspace
+from bss.methods.registry import all_methods
 from bss.scenes.scene import Scene
 
 Row = dict[str, str]
@@ -59,7 +61,16 @@ def mean_sdr(images: Array, estimates: Array) -> float:
     return float(np.mean(bss.score(images, estimates).sdr))
 
 
-def time_and_sdr(scenes: list[Scene], method: str, **options: Any) -> tuple[float, float]:
+@dataclass(frozen=True)
+class Measured:
+    """A time, with the quality and the settings of the very calls that were timed."""
+
+    seconds: float
+    sdr: float
+    settings: Mapping[str, Any]
+
+
+def measured(scenes: list[Scene], method: str, **options: Any) -> Measured:
     """Means over the scenes of a whole `bss.separate`, after a short call that loads the code."""
 
     def separate(scene: Scene, samples: int | None = None, **changes: Any) -> Array:
@@ -69,7 +80,7 @@ def time_and_sdr(scenes: list[Scene], method: str, **options: Any) -> tuple[floa
     separate(scenes[0], scenes[0].fs, iterations=5)
     runs = [(scene, *timed(lambda scene=scene: separate(scene))) for scene in scenes]  # type: ignore[misc]
     seconds, sdr = np.mean([(seconds, mean_sdr(scene.images, found)) for scene, seconds, found in runs], 0)
-    return seconds, sdr
+    return Measured(seconds, sdr, {**all_methods()[method].defaults, **options})
 
 
 def comparison(task: str, peer: str, ours: float, theirs: float, target: float) -> Row:
@@ -83,11 +94,16 @@ def comparison(task: str, peer: str, ours: float, theirs: float, target: float) 
     }
 
 
-def scored_comparison(
-    task: str, peer: str, ours: tuple[float, float], theirs: tuple[float, float], target: float
-) -> Row:
-    sdr = {"Our SDR (dB)": f"{ours[1]:.2f}", "Peer SDR (dB)": f"{theirs[1]:.2f}"}
-    return comparison(task, peer, ours[0], theirs[0], target) | sdr
+def scored_comparison(task: str, peer: str, ours: Measured, theirs: Measured, target: float) -> Row:
+    def listed(settings: Mapping[str, Any]) -> str:
+        return ", ".join(f"{name}={value}" for name, value in settings.items())
+
+    return comparison(task, peer, ours.seconds, theirs.seconds, target) | {
+        "Our SDR (dB)": f"{ours.sdr:.2f}",
+        "Peer SDR (dB)": f"{theirs.sdr:.2f}",
+        "Our settings": listed(ours.settings),
+        "Peer's settings": listed(theirs.settings),
+    }
 
 
 def page(benchmark: ModuleType, threads: int) -> str:
