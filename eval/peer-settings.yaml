@@ -1,9 +1,10 @@
 version: 1
 title: The peers' settings
 description: >-
-  Each peer with each window that auto can choose, at the settings of its authors' example. The peers from
-  pyroomacoustics also run with more iterations and twice the frames. A peer's best mean SDR here sets its defaults, so
-  read the leaderboard for its quality.
+  Each peer with each window that auto can choose. The peers from pyroomacoustics run as in their authors' example, and
+  with more iterations and twice the frames. ssspy's cACGMM runs as in its notebook, but has the notebook's 200
+  iterations only at the window that is best with 50. A peer's best mean SDR here sets its defaults, so read the
+  leaderboard for its quality.
 datasets:
   # One close pair for each reverberation time. The last has two talkers, and the others have three.
   - dataset: validation
@@ -12,7 +13,10 @@ datasets:
 methods:
   - method: ssspy-cacgmm
     datasets: validation
-    sweep: {iterations: 200, passes: 100, overlap: 50, window: [0.128, 0.16, 0.192, 0.256]}
+    sweep: {iterations: 50, passes: 100, overlap: 50, window: [0.128, 0.16, 0.192, 0.256]}
+  - method: ssspy-cacgmm
+    datasets: validation
+    sweep: {iterations: 200, passes: 100, overlap: 50, window: 0.192}
   - method: pra-fastmnmf2
     datasets: validation
     sweep: {iterations: 30, components: 2, overlap: 50, window: [0.128, 0.16, 0.192, 0.256]}
@@ -39,8 +43,8 @@ tables:
     digits: 2
 figures:
   - name: sdr-against-window
-    title: Mean SDR against the window, with frames that overlap by 50% (the authors' examples) or 75%.
+    title: Mean SDR against the window, for each number of iterations.
     x: window
     y: sdr
-    series: overlap
+    series: iterations
     panels: family

@@ -60,7 +60,7 @@ def _projected_back(stft: Analysis, outputs: Array) -> Array:
 
 @recipe("pra-auxiva", packages=_PRA)
 def pra_auxiva(
-    problem: Problem, *, iterations: Iterations = 50, window: Window = 0.128, overlap: Overlap = 75
+    problem: Problem, *, iterations: Iterations = 50, window: Window = 0.192, overlap: Overlap = 75
 ) -> Array:
     """pyroomacoustics' AuxIVA with the Laplace model."""
     from pyroomacoustics.bss import auxiva
@@ -75,7 +75,7 @@ def pra_ilrma(
     *,
     iterations: Iterations = 50,
     components: Count = 2,
-    window: Window = 0.128,
+    window: Window = 0.192,
     overlap: Overlap = 75,
 ) -> Array:
     """pyroomacoustics' ILRMA."""
@@ -110,9 +110,9 @@ def pra_fastmnmf2(
 def ssspy_cacgmm(
     problem: Problem,
     *,
-    iterations: Iterations = 200,
+    iterations: Iterations = 50,
     passes: Count = 100,
-    window: Window = 0.256,
+    window: Window = 0.192,
     overlap: Overlap = 50,
 ) -> Array:
     """ssspy's cACGMM, with its masks applied to every channel."""
