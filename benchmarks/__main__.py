@@ -5,7 +5,7 @@ import importlib
 import os
 from pathlib import Path
 
-NAMES = ("core", "blind", "nmf", "localization", "scaling", "long")
+NAMES = ("core", "blind", "nmf", "localization", "scaling", "long", "agreement")
 
 
 def main() -> None:

@@ -21,7 +21,7 @@ from bss.scenes.scene import Scene
 
 Row = dict[str, str]
 
-_PACKAGES = ("numpy", "numba", "mir_eval", "norbert", "pyroomacoustics", "ssspy")
+_PACKAGES = ("numpy", "numba", "mir_eval", "museval", "fast_bss_eval", "norbert", "pyroomacoustics", "ssspy")
 
 
 def scenes_of(dataset: str, **where: Any) -> Iterator[Scene]:

@@ -3,6 +3,7 @@
 import argparse
 import errno
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -107,6 +108,7 @@ def _show_warning(message: Warning | str, category: type[Warning], *_: object) -
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         tune_process()
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # Stops the jobs and removes partial files too.
     words = list(sys.argv[1:] if argv is None else argv)
     split = words.index("--") if words[:1] == ["bench"] and "--" in words else len(words)
     arguments = build_parser().parse_args(words[:split], argparse.Namespace(snakemake=words[split + 1 :]))
