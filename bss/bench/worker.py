@@ -116,9 +116,9 @@ def attempt(
     options: dict[str, Any],
     on_error: Callable[[BaseException], None] = traceback.print_exception,  # Into the job's log.
 ) -> Outcome:
-    start = time.perf_counter()
+    start = _clock()
     try:
-        return Outcome("ok", "", method.run(problem, options), time.perf_counter() - start)
+        return Outcome("ok", "", method.run(problem, options), _clock() - start)
     except NotApplicable as error:
         return Outcome("not applicable", one_line(str(error)))
     except MethodFailure as error:
@@ -126,6 +126,13 @@ def attempt(
     except (Exception, SystemExit) as error:
         on_error(error)
         return Outcome("failed", one_line(f"{type(error).__name__}: {error}"))
+
+
+def _clock() -> float:
+    """Seconds. On Linux it stands still while this thread waits for a free core, so that other jobs matter less."""
+    with suppress(OSError, ValueError, IndexError):
+        return time.perf_counter() - int(Path("/proc/thread-self/schedstat").read_text().split()[1]) / 1e9
+    return time.perf_counter()
 
 
 def one_line(text: str) -> str:

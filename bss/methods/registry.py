@@ -82,9 +82,9 @@ class Method:
 
 
 def _check_positions(positions: Array, sources: int) -> None:
+    """There may be fewer than the sources. Those that are missing count as lost."""
     shape = positions.shape
-    each_frame = len(shape) == 3 and shape[0] and shape[2] == 3 and 0 < shape[1] <= sources
-    if not each_frame and shape != (sources, 3):
+    if len(shape) not in (2, 3) or not positions.size or shape[-1] != 3 or shape[-2] > sources:
         raise MethodFailure(f"returned the shape {shape}, not (sources, 3) or (frames, sources, 3)")
 
 
@@ -168,7 +168,7 @@ def localizer(
     """Registers a localiser under a name, for `locate`, experiments and the leaderboard.
 
     The decorated ``function(problem, **options)`` returns positions in metres: (sources, 3), or
-    (frames, sources, 3) if they vary.
+    (frames, sources, 3) if they vary. It may leave out sources that it did not find.
 
     Parameters
     ----------

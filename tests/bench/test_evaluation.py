@@ -106,3 +106,10 @@ def test_one_channel_at_any_gain_scores_as_the_first_channel_of_images(folder, s
         for source, true in zip(records(folder, scenes, name)[0]["sources"], expected, strict=True):
             single = ("si_sdr", "si_sdr_improvement", "source_sdr")
             assert source == pytest.approx({key: true[key] for key in single}, abs=1e-3)
+
+
+def test_a_localiser_may_leave_out_a_source_which_is_then_lost(folder, scenes):
+    first = scenes["two-talkers"].geometry.sources[:1].tolist()
+    write("methods/m.py", f"import bss\nbss.localizer('one')(lambda problem: {first})\n")
+    sources = records(folder, scenes, "one")[0]["sources"]
+    assert [(source["rmse"], source["located"]) for source in sources] == [(0, 100), (10, 0)]

@@ -30,12 +30,18 @@ FILES = {
     "saved/1.ckpt": "",
     "methods/declared.py": HEAD + BODY.format(name="declared", more=", depends='../model'", gain="0.5"),
     "model/deep/weights.bin": "1",
-    # libsndfile opens these two, unseen by Python.
+    "methods/maybe.py": HEAD + BODY.format(name="maybe", more="", gain="(HERE.parent / 'tuned.npy').exists() + 1"),
+    "methods/tries.py": HEAD
+    + "try:\n    from local import GAIN\nexcept ImportError:\n    GAIN = 1\n"
+    + BODY.format(name="tries", more="", gain="GAIN"),
+    # libsndfile opens these, unseen by Python.
+    "methods/quoted.py": HEAD + BODY.format(name="quoted", more="", gain="soundfile.read('models/q.wav')[0][0]"),
     "methods/option.py": HEAD + BODY.format(name="option", more="", gain="soundfile.read(file)[0][0]"),
-    "methods/unseen.py": HEAD + BODY.format(name="unseen", more="", gain="soundfile.read(HERE / 'gain.wav')[0][0]"),
-    "methods/command.yaml": "command: sh ../scripts/run.sh {mixture} {output}",
+    "methods/unseen.py": HEAD + BODY.format(name="unseen", more="", gain="soundfile.read(f'{HERE}/gain.wav')[0][0]"),
+    "methods/command.yaml": "command: [sh, -c, 'sh ../scripts/run.sh {mixture} {output}']",
     "scripts/run.sh": 'echo ran >> command.log; cp "$1" "$2/source_1.wav"; cp "$1" "$2/source_2.wav"',
     "scripts/table.txt": "1",
+    "scripts/helper.py": "import newest",
     "datasets/tiny.yaml": TINY_ROOMS.replace("[0.05, 0.1]", "0.05"),
     "eval/mine.yaml": """
         datasets: tiny
@@ -46,7 +52,7 @@ FILES = {
           - {method: gaussian, options: {spectral: gmm, examples: "option.wav,example.wav", iterations: 0}}
     """,
 }
-OURS = {"beside", "imports", "lazy", "newest", "declared", "option", "unseen", "command"}
+OURS = {"beside", "imports", "lazy", "newest", "declared", "option", "unseen", "command", "maybe", "tries", "quoted"}
 
 # Each job and each question gets a fork of a process that has loaded no plug-in: as clean as a new one, but quicker.
 SERVER = """
@@ -102,9 +108,10 @@ def finished(ask, tmp_path_factory):
     folder = tmp_path_factory.mktemp("finished")
     for name, text in FILES.items():
         write(folder / name, text)
-    for name in ("option.wav", "example.wav", "methods/gain.wav"):
+    for name in ("option.wav", "example.wav", "methods/gain.wav", "models/q.wav"):
+        (folder / name).parent.mkdir(exist_ok=True)
         sound(folder / name, 0.5)
-    assert [ask(folder, job) for job in ask(folder)] == [0] * 11
+    assert [ask(folder, job) for job in ask(folder)] == [0] * 14
     return folder
 
 
@@ -117,7 +124,9 @@ def replace(path, old, new):
 
 EDITS = [
     (lambda at: (at / "methods/beside.py").touch(), set()),
-    (lambda at: write(at / "notes.txt", "hello"), set()),
+    (lambda at: write(at / "methods/notes.md", "hello"), set()),
+    (lambda at: write(at / "tuned.npy", ""), {"maybe"}),
+    (lambda at: sound(at / "models/q.wav", 0.3), {"quoted"}),
     (lambda at: replace(at / "methods/beside.py", "mixture * ", "mixture / "), {"beside"}),
     (lambda at: replace(at / "methods/imports.py", "import FIRST", "import SECOND"), {"imports"}),
     (lambda at: write(at / "saved/2.ckpt", ""), {"newest"}),
@@ -126,6 +135,8 @@ EDITS = [
     (lambda at: sound(at / "option.wav", 0.3), {"option", "gaussian"}),
     (lambda at: replace(at / "scripts/table.txt", "1", "2"), {"command"}),
     # A command cannot be watched, so it could have read these too.
+    (lambda at: write(at / "local.py", "GAIN = 2"), {"tries", "command"}),
+    (lambda at: replace(at / "methods/newest.py", "/ 2", "/ 3"), {"newest", "command"}),
     (lambda at: replace(at / "methods/gain.txt", "0.5", "0.4"), {"beside", "command"}),
     (lambda at: replace(at / "src/gains.py", "0.5", "0.3"), {"imports", "command"}),
     (lambda at: replace(at / "at_root.py", "0.5", "0.3"), {"lazy", "command"}),

@@ -68,8 +68,7 @@ def test_a_second_run_does_nothing_and_a_fresh_clone_recomputes(project):
 
 
 def snapshot(folder):
-    """Without the cache of file times that Snakemake itself keeps of a dry run."""
-    paths = (path for path in folder.rglob("*") if path.is_file() and "iocache" not in path.parts)
+    paths = (path for path in folder.rglob("*") if path.is_file())
     return {path: (path.stat().st_mtime_ns, path.read_bytes()) for path in paths}
 
 

@@ -1,6 +1,7 @@
 """The files on which a finished run rests, and whether any has changed since. docs/experiments.md states the rule."""
 
 import os
+import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -15,6 +16,8 @@ from bss.methods.plugins import is_plugin
 from bss.methods.registry import Method
 
 _OUTPUT_FOLDERS = ("work", "results")
+_QUOTED = re.compile(r"""(?<=["'])[^\s"'\\]{2,200}(?=["'])""")
+_LARGEST_SCRIPT = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,7 @@ class Dependencies:
 
     opened: each file that was seen to be read, with its status and its content's hash
     written: the method's own outputs
-    named: each file or folder that an option, `depends` or a card names, with a hash of all the statuses in it
+    named: each file or folder that an option, `depends`, a card or the code names, with a hash of its statuses
     nearby: the status of each file that compiled code or a command could have read unseen
     """
 
@@ -66,7 +69,10 @@ class Dependencies:
             before = self.nearby.get(name)
             if now and (before is None or now[0] > before[0]):  # It appeared or grew during the run, as a log does.
                 written.add(name)
-        return replace(self, opened=opened, written=sorted(written))
+        outputs = {str(place) for name in written for place in (Path(name), *Path(name).parents)}
+        quoted = {} if method.built_in else {name: _state_of_tree(Path(name)) for name in _quoted(opened) - outputs}
+        named = {name: state for name, state in quoted.items() if name not in opened or Path(name).is_dir()}
+        return replace(self, opened=opened, written=sorted(written), named=named | self.named)
 
 
 @contextmanager
@@ -90,6 +96,21 @@ def _paths_in(value: Any) -> Iterator[Path]:
             yield from _paths_in(item)
 
 
+def _quoted(opened: Collection[str]) -> set[str]:
+    """Where the quoted words in the folder's own modules lead. Compiled readers and `exists` leave no other trace."""
+    names = set()
+    for module in (Path(name) for name in opened if name.endswith(".py") and not Path(name).is_absolute()):
+        for word in _paths_in(_QUOTED.findall(_text_of(module))):
+            names |= {_portable(start / word) for start in (Path(), module.parent, module.parent.parent)}
+    return {name for name in names if not Path(name).is_absolute() or os.path.isfile(name)} - {"."}  # noqa: PTH113
+
+
+def _text_of(path: Path) -> str:
+    status = status_of(path)
+    readable = status and status[0] < _LARGEST_SCRIPT and path.is_file() and os.access(path, os.R_OK)
+    return path.read_text(errors="replace") if readable else ""
+
+
 def _state_of_tree(path: Path) -> str:
     if status_of(path) is None or not path.is_dir():
         return digest(status_of(path))
@@ -107,15 +128,27 @@ def _nearby(method: Method) -> dict[str, list[int] | None]:
     """The data files in methods/. For a command, also all Python modules and whatever lies beside what it names."""
     if method.built_in or method.estimates:
         return {}
-    files = [path for path in files_under(Path("methods")) if path.suffix != ".py"]
-    if method.is_command:
-        files += [path for path in _inputs_under(Path()) if path.suffix == ".py"]
-        here = method.origin.parent
-        for word in read_card(method.origin).command or []:
-            named = here / word.replace("{here}", str(here)).rpartition("=")[2]
-            if status_of(named) and named != here:
-                files += _inputs_under(named) if named.is_dir() else _with_neighbours(named)
-    return {_portable(path): status_of(path) for path in files if not is_plugin(path, Path("methods"))}
+    files = [path for path in files_under(Path("methods")) if path.suffix not in (".py", ".md")]
+    files += _around_command(method) if method.is_command else []
+    others = [path for path in files if not is_plugin(path, Path("methods"))]
+    if method.is_command:  # Another method's file counts only if a script mentions it.
+        words = {
+            word for path in others if path.suffix in (".py", ".sh") for word in re.findall(r"\w+", _text_of(path))
+        }
+        others += [path for path in files if path.suffix == ".py" and path.stem in words]
+    return {_portable(path): status_of(path) for path in others}
+
+
+def _around_command(method: Method) -> list[Path]:
+    here = method.origin.parent
+    files = [path for path in _inputs_under(Path()) if path.suffix == ".py"]
+    arguments = read_card(method.origin).command or []
+    # A path can be part of an argument, as in --model=PATH or in a line for a shell.
+    for word in {*arguments, *(part for argument in arguments for part in re.split(r"""[\s=;&|'"]+""", argument))}:
+        named = here / word.replace("{here}", str(here))
+        if status_of(named) and any(map(str.isalnum, word)) and named != here:
+            files += _inputs_under(named) if named.is_dir() else _with_neighbours(named)
+    return files
 
 
 def _with_neighbours(file: Path) -> list[Path]:

@@ -198,7 +198,9 @@ def _selected(scenes: list[SceneSpec], where: Filter) -> list[SceneSpec]:
             raise InputError(f"where: unknown factor {factor!r}. {suggestion(factor, known)}")
         stand_ins = [NEUTRAL_NAMES[value] for value in values if factor == "signals" and value in NEUTRAL_NAMES]
         wanted = [*values, *stand_ins]
-        scenes = [one for one in scenes if is_among({**one.factors, "scene": one.name}.get(factor), wanted)]
+        present = [{**one.factors, "scene": one.name}.get(factor) for one in scenes]
+        scenes = [one for one, value in zip(scenes, present, strict=True) if is_among(value, wanted)]
         if not scenes:
-            raise InputError(f"where: no scene is left with {factor} in {values}")
+            examples = ", ".join(list(dict.fromkeys(map(str, present)))[:5])
+            raise InputError(f"where: no scene is left with {factor} in {values}. Its values include {examples}.")
     return scenes

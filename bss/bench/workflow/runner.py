@@ -69,13 +69,16 @@ def targets_in(arguments: Sequence[str]) -> list[str]:
 
 def inspect_workflow(config: Mapping[str, Any], cores: int, extra: Sequence[str]) -> int:
     """Leaves the working folder as it is, but for a report that is asked for. Returns the exit status."""
-    state = Path(".snakemake")
-    was_new = not state.exists()
+    # Snakemake's own folder, and its cache of the file times that a dry run saw.
+    absent = [path for path in (Path(".snakemake/iocache/latest.pkl"), Path(".snakemake")) if not path.exists()]
     with TemporaryDirectory() as scratch:
         write_json(configuration := Path(scratch, "config.json"), {**config, "alarm": f"{scratch}/out-of-date"})
         status = subprocess.run(_command(configuration, cores, extra), env=_environment(), check=False).returncode
-    if was_new and not Path("work").exists():
-        shutil.rmtree(state, ignore_errors=True)
+    for path in absent:
+        if path.is_file():
+            path.unlink(missing_ok=True)
+        elif not Path("work").exists():  # Or else a run has begun meanwhile.
+            shutil.rmtree(path, ignore_errors=True)
     return status
 
 

@@ -105,8 +105,18 @@ def _named_in(event: str, arguments: tuple[Any, ...]) -> list[tuple[Any, bool]]:
     if event in ("ctypes.dlopen", "sqlite3.connect"):
         return [(arguments[0], False)]
     if event == "import":  # It names a file only for a compiled extension.
-        return [(arguments[1], False)]
+        return [(path, False) for path in (arguments[1], *_not_yet_there(arguments[0]))]
     return []
+
+
+def _not_yet_there(module: str) -> list[Path]:
+    """Where the working folder could come to provide a module, so that an optional import would succeed."""
+    *packages, name = module.split(".")
+    here = f"{Path.cwd()}{os.sep}"
+    roots = [root for entry in sys.path if (root := f"{os.path.abspath(entry)}{os.sep}").startswith(here)]  # noqa: PTH100
+    folders = [Path(root, *packages) for root in roots if not root.startswith(_elsewhere_accounted())]
+    places = [place for folder in folders if folder.is_dir() for place in (folder / f"{name}.py", folder / name)]
+    return [place for place in places if not place.exists()]
 
 
 def _log(path: Path, writes: bool) -> None:
