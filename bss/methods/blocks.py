@@ -29,7 +29,8 @@ _FADE_SECONDS = 0.25
 progress: ContextVar[Callable[[int, int], None] | None] = ContextVar("progress", default=None)
 
 
-def in_blocks(separate: Callable[[Problem], Array], problem: Problem) -> Array:
+def in_blocks(separate: Callable[[Problem], Array], problem: Problem, background: bool = False) -> Array:
+    """With `background`, the last image keeps its place."""
     mixture, fs = problem.mixture, problem.fs
     samples, channels = mixture.shape
     weight = max(1, channels / 3, channels**2 / 20) * max(1, problem.n_sources / 4)
@@ -41,11 +42,14 @@ def in_blocks(separate: Callable[[Problem], Array], problem: Problem) -> Array:
     rising = np.linspace(0, 1, fade)[:, None]
     images = np.empty((problem.n_sources, samples, channels), mixture.dtype)
     known = np.zeros((problem.n_sources, anchor.size))
+    movable = problem.n_sources - background
     for index in range(len(edges) - 1):
         start, stop = max(edges[index] - fade, 0), edges[index + 1]
         separated = separate(replace(problem, mixture=np.concatenate([anchor, mixture[start:stop]])))
         heard = separated[:, : len(anchor)].reshape(known.shape)
-        order = best_orders((known @ heard.T)[None])[0] if index else np.arange(len(known))
+        order = np.arange(len(known))
+        if index:
+            order[:movable] = best_orders((known[:movable] @ heard[:movable].T)[None])[0]
         known += heard[order]
         block = separated[order, len(anchor) :]
         if index:

@@ -25,7 +25,8 @@ def recipe(
 ) -> Callable[[Recipe], Recipe]:
     """Registers a built-in method and returns it unchanged. With `mono`, it also works without spatial cues.
 
-    `sources` is the only number of sources that it gives, if there is one.
+    `sources` is the only number of sources that it gives, if there is one. With the option `background`, the recipe is
+    asked for one source more, and must return the background last.
     """
 
     def decorate(function: Recipe) -> Recipe:
@@ -33,9 +34,11 @@ def recipe(
         def conditioned(problem: Problem, **options: Any) -> Array:
             if sources not in (None, problem.n_sources):
                 raise NotApplicable(f"gives {sources} sources, not {problem.n_sources}")
+            background = bool(options.get("background"))
+            problem = replace(problem, n_sources=problem.n_sources + background)
             if problem.n_sources == 1:
                 return problem.mixture[None].copy()
-            return in_blocks(partial(_conditioned, partial(function, **options), mono=mono), problem)
+            return in_blocks(partial(_conditioned, partial(function, **options), mono=mono), problem, background)
 
         registering(name, track, packages=packages, sources=sources)(conditioned)
         return function
