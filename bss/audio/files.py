@@ -1,25 +1,31 @@
 """Audio files to (samples, channels) arrays and back."""
 
+import io
 import os
 import re
-import struct
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
+from bss.audio import containers, media
 from bss.base.arrays import Array
-from bss.base.errors import InputError
+from bss.base.errors import InputError, warn
 from bss.base.files import atomic, files_in, natural_key
 from bss.base.limits import MAX_SECONDS
 
 AUDIO_SUFFIXES = (".wav", ".wave", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".aifc", ".rf64", ".w64")
+# Listed only where a folder has none of the above, so that originals beside their conversions do not count twice.
+_PHONE_SUFFIXES = (".m4a", ".aac")
+_VIDEO_SUFFIXES = (".mp4", ".mov", ".webm")
 
 _BLOCK = 1 << 20
-_STREAMED_SIZES = (0, 0x7FFFFFFF, 0x7FFFF000, 0xFFFFFFFF)  # What recorders and pipes write for "not known".
+_UNKNOWN_LENGTH = 2**62
+_LARGEST_WAV = 2**32 - 4096  # Bytes of samples.
 
 
 @dataclass(frozen=True)
@@ -32,39 +38,91 @@ class Header:
         return f"{self.samples} samples of {self.channels} channels at {self.fs} Hz"
 
 
+class _Tail(io.FileIO):
+    """A file that seems to begin at `start`."""
+
+    def __init__(self, path: Path, start: int) -> None:
+        super().__init__(path)
+        self._start = start
+        self.seek(0)
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET, /) -> int:
+        return super().seek(offset + self._start * (whence == os.SEEK_SET), whence) - self._start
+
+    def tell(self) -> int:
+        return super().tell() - self._start
+
+
 @contextmanager
-def _opened(path: Path) -> Iterator[soundfile.SoundFile]:
+def _opened(path: Path) -> Iterator[soundfile.SoundFile | str]:
+    """The open file or, for one that PyAV must decode, the name of its format."""
     if not path.is_file():
         raise InputError(f"{path}: {'a folder, not an audio file' if path.is_dir() else 'no such file'}")
     if path.stat().st_size == 0:
         raise InputError(f"{path}: the file is empty")
-    _refuse_truncated(path)
+    containers.refuse_truncated(path)
+    if container_format := containers.media_format(path):
+        yield container_format
+        return
     try:
-        with soundfile.SoundFile(os.fsencode(path) if os.name == "posix" else path) as file:
+        with ExitStack() as stack:
+            file = stack.enter_context(soundfile.SoundFile(os.fsencode(path) if os.name == "posix" else path))
+            start = containers.uncounted_samples_start(path)
+            if start and soundfile.check_format("RAW", file.subtype):
+                tail = stack.enter_context(_Tail(path, start))
+                layout = (file.samplerate, file.channels, file.subtype, "LITTLE", "RAW")
+                file = stack.enter_context(soundfile.SoundFile(tail, "r", *layout))
             if file.frames == 0:
                 raise InputError(f"{path}: the file is empty: it holds no samples")
-            yield file
+            # soundfile fails at the end of a FLAC file that does not state its length.
+            yield "flac" if file.format == "FLAC" and file.frames >= _UNKNOWN_LENGTH else file
     except (soundfile.LibsndfileError, TypeError) as error:  # TypeError: headerless .raw files.
         reason = str(getattr(error, "error_string", error)).rstrip(".")
         raise InputError(
-            f"{path}: not a readable audio file, or truncated ({reason}). WAV, FLAC, OGG, MP3 and AIFF work."
+            f"{path}: not a readable audio file, or truncated ({reason}). "
+            "WAV, FLAC, OGG, MP3, AIFF, M4A, AAC, MP4, MOV and WebM work."
         ) from None
 
 
 def header(path: Path) -> Header:
     with _opened(path) as file:
+        if isinstance(file, str):
+            return _media_header(path, file, _version(path))
         return Header(file.samplerate, file.frames, file.channels)
 
 
 def read_audio(path: Path, dtype: str = "float64") -> tuple[Array, int]:
     with _opened(path) as file:
+        if isinstance(file, str):
+            samples, fs = media.decode(path, file, dtype)
+            return _finite(samples, path), fs
         return _finite(_decode(file, path, dtype), path), file.samplerate
 
 
 def read_excerpt(path: Path, start: float, seconds: float) -> tuple[Array, int]:
     with _opened(path) as file:
+        if isinstance(file, str):
+            samples, fs = _whole_media(path, file, _version(path))
+            return _finite(samples[round(start * fs) :][: round(seconds * fs)].copy(), path), fs
         file.seek(min(round(start * file.samplerate), file.frames))
         return _finite(file.read(round(seconds * file.samplerate), always_2d=True), path), file.samplerate
+
+
+def _version(path: Path) -> tuple[int, ...]:
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+@lru_cache(maxsize=1)
+def _whole_media(path: Path, container_format: str, version: tuple[int, ...]) -> tuple[Array, int]:
+    """These formats neither state their length nor seek to the sample, and a file's excerpts are read in a row."""
+    return media.decode(path, container_format, "float64")
+
+
+@lru_cache(maxsize=4096)
+def _media_header(path: Path, container_format: str, version: tuple[int, ...]) -> Header:
+    samples, fs = _whole_media(path, container_format, version)
+    return Header(fs, *samples.shape)
 
 
 def _finite(samples: Array, path: Path) -> Array:
@@ -74,9 +132,9 @@ def _finite(samples: Array, path: Path) -> Array:
 
 
 def _decode(file: soundfile.SoundFile, path: Path, dtype: str) -> Array:
-    length_known = file.frames < 2**62
+    length_known = file.frames < _UNKNOWN_LENGTH
     if length_known and file.frames > MAX_SECONDS * file.samplerate:
-        raise InputError(f"{path}: longer than the limit of {MAX_SECONDS // 3600} hours. Split it.")
+        raise media.too_long(path)
     samples: Array = file.read(file.frames if length_known else _BLOCK, dtype, always_2d=True)
     if not length_known:
         blocks = [samples]
@@ -84,49 +142,17 @@ def _decode(file: soundfile.SoundFile, path: Path, dtype: str) -> Array:
             blocks.append(file.read(_BLOCK, dtype, always_2d=True))
         return np.concatenate(blocks)
     # Without a header that counts its frames, an MP3's declared length is an estimate.
-    counted = file.format != "MP3" or any(tag in _head(path) for tag in (b"Xing", b"Info"))
+    counted = file.format != "MP3" or any(tag in containers.head_of(path) for tag in (b"Xing", b"Info"))
     if counted and len(samples) < file.frames - (2304 if file.format == "MP3" else 0):
         raise InputError(f"{path}: truncated: {len(samples)} of {file.frames} samples are there")
     return samples
 
 
-def _head(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(4096)
-
-
-def _refuse_truncated(path: Path) -> None:
-    """libsndfile reads what is left of a WAV, AIFF or Ogg file without a word, so check the container."""
-    head, size = _head(path), path.stat().st_size
-    if head[:4] == b"OggS":
-        with path.open("rb") as file:
-            file.seek(max(0, size - 70_000))
-            last_page = b"OggS\0" + file.read().rpartition(b"OggS\0")[2]
-        table = last_page[27 : 27 + last_page[26]] if len(last_page) > 26 else b""
-        if len(last_page) < 27 + len(table) + sum(table):
-            raise InputError(f"{path}: truncated: its last Ogg page is incomplete")
-    elif head[:4] == b"RF64" and len(head) >= 28:
-        _refuse_missing(path, struct.unpack_from("<Q", head, 20)[0] + 8 - size)
-    elif head[:4] in (b"RIFF", b"FORM"):
-        layout = "<4sI" if head[:4] == b"RIFF" else ">4sI"
-        with path.open("rb") as file:
-            file.seek(12)
-            while len(chunk := file.read(8)) == 8:
-                name, length = struct.unpack(layout, chunk)
-                if name in (b"data", b"SSND"):
-                    _refuse_missing(path, 0 if length in _STREAMED_SIZES else file.tell() + length - size)
-                    return
-                file.seek(length + length % 2, 1)
-
-
-def _refuse_missing(path: Path, missing_bytes: int) -> None:
-    if missing_bytes > 8:
-        raise InputError(f"{path}: truncated: its header promises {missing_bytes} more bytes")
-
-
 def audio_names(folder: Path) -> list[str]:
     """The names of the folder's audio files. Unlike `files_in`, this stays quick among many thousands."""
-    return _names(folder, lambda entry: entry.name.lower().endswith(AUDIO_SUFFIXES) and entry.is_file())
+    suffixes = AUDIO_SUFFIXES + _PHONE_SUFFIXES
+    names = _names(folder, lambda entry: entry.name.lower().endswith(suffixes) and entry.is_file())
+    return [name for name in names if name.lower().endswith(AUDIO_SUFFIXES)] or names
 
 
 def subfolders(folder: Path) -> list[Path]:
@@ -145,9 +171,10 @@ def numbered_files(folder: Path, stem: str) -> list[Path]:
     """The audio files STEM_1, STEM_2 and so on, in order. A gap or a repeated number is an error."""
     found = [
         (int(match[1]), path)
-        for path in files_in(folder, AUDIO_SUFFIXES)
+        for path in files_in(folder, AUDIO_SUFFIXES + _PHONE_SUFFIXES + _VIDEO_SUFFIXES)
         if (match := re.fullmatch(rf"{re.escape(stem)}[_ -]?(\d+)", path.stem, re.IGNORECASE))
     ]
+    found = [(number, path) for number, path in found if path.suffix.lower() in AUDIO_SUFFIXES] or found
     numbers = sorted(number for number, _ in found)
     if numbers not in (list(range(len(found))), list(range(1, len(found) + 1))):
         raise InputError(f"{folder}: the {stem}_N files are numbered {numbers}; number them 1, 2, 3 ... once each")
@@ -174,28 +201,37 @@ def stack_equal(signals: Sequence[Array], paths: Sequence[Path], axis: int = 0) 
     return np.stack(signals, axis)
 
 
-def read_recording(paths: Sequence[Path], dtype: str = "float64") -> tuple[Array, int]:
-    """One multichannel file, or one mono file per microphone."""
-    signals, fs = read_alike(paths, dtype)
-    if len(paths) == 1:
-        return signals[0], fs
-    if signals[0].shape[1] != 1:
-        raise InputError(f"{paths[0]} is not mono. Give one multichannel file, or one mono file per microphone.")
-    return stack_equal([signal[:, 0] for signal in signals], paths, axis=1), fs
+def read_recording(paths: Sequence[Path], dtype: str = "float64", caveat: str = "") -> tuple[Array, int]:
+    """The files' channels side by side, at the highest rate. `caveat` ends a warning that the files differ."""
+    signals, rates = zip(*(read_audio(path, dtype) for path in paths), strict=True)
+    fs = max(rates)
+    if len(paths) > 1 and any(signal.shape[1] > 1 for signal in signals):
+        counts = " + ".join(str(signal.shape[1]) for signal in signals)
+        warn(f"the files are joined into one recording of {counts} channels. To separate each alone, pass --each.")
+    if slower := [f"{path} ({rate} Hz)" for path, rate in zip(paths, rates, strict=True) if rate < fs]:
+        warn(f"sample rates differ: resampled {', '.join(slower)} to {fs} Hz{caveat}")
+    parts = [resample(signal, rate, fs) for signal, rate in zip(signals, rates, strict=True)]
+    longest = max(map(len, parts))
+    gaps = {path: (longest - len(part)) / fs for path, part in zip(paths, parts, strict=True) if len(part) < longest}
+    if gaps:
+        padded = ", ".join(f"{path} ({seconds:.3g} s)" for path, seconds in gaps.items())
+        warn(f"lengths differ: added silence at the end of {padded}{caveat}")
+    return media.side_by_side(parts), fs
 
 
 def write_audio(signals: dict[Path, Array], fs: int) -> None:
-    """Writes 32-bit float WAVs, which cannot clip. None appears until all are complete."""
+    """Writes 32-bit float WAVs, which cannot clip: equal signals give equal bytes. None appears until all are whole."""
     with ExitStack() as unfinished:
         for path, signal in signals.items():
             partial = unfinished.enter_context(atomic(path))
-            container = "RF64" if signal.size * 4 > 2**32 - 4096 else "WAV"
+            container = "RF64" if signal.size * 4 > _LARGEST_WAV else "WAV"
             try:
                 with soundfile.SoundFile(partial, "w", fs, signal.shape[1], "FLOAT", format=container) as file:
                     for start in range(0, len(signal), _BLOCK):
                         file.write(signal[start : start + _BLOCK])
             except (soundfile.LibsndfileError, AssertionError):  # soundfile asserts that a write was whole.
                 raise InputError(f"{path}: could not be written. Is the disk full, or the folder read-only?") from None
+            containers.clear_timestamp(partial)
 
 
 def resample(signal: Array, fs: int, target: int) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 from bss.audio.files import read_recording
 from bss.base.arrays import Array
 from bss.base.errors import InputError
+from bss.cli.channels import numbering_explained, parse_channels, picked
 from bss.cli.terminal import named_input, pairs, print_table
 from bss.localization.search import Search, direct_sound_weights
 from bss.localization.srp import Grid, steered_power
@@ -18,6 +19,8 @@ from bss.methods.problem import Problem
 from bss.methods.recipes.localizers import region_of, spectra_of
 from bss.methods.registry import is_built_in
 from bss.report.formats import Table
+
+_UNSYNCHRONISED = ". The positions hold only if the files start together and share a clock."
 
 
 def run(arguments: Namespace) -> int:
@@ -29,22 +32,43 @@ def run(arguments: Namespace) -> int:
         raise InputError(f"{plot}: a plot's name must end in .png or .pdf")
     if plot and plot.exists() and not arguments.overwrite:
         raise InputError(f"{plot} already exists. Choose another name, or pass --overwrite.")
-    mixture, fs = read_recording(arguments.files, "float32")
+    channels = parse_channels(arguments.channels)
+    mixture, fs = read_recording(arguments.files, "float32", _UNSYNCHRONISED)
     with named_input(arguments.files, [arguments.geometry, arguments.score]):
-        known = (arguments.geometry, arguments.n_sources)
-        positions = locate(mixture, fs, *known, method=arguments.method, score=arguments.score, **options)
+        mixture, geometry = picked(mixture, arguments.geometry, channels)
+        assert geometry is not None
+        known = (geometry, arguments.n_sources)
+        with numbering_explained(channels):
+            positions = locate(mixture, fs, *known, method=arguments.method, score=arguments.score, **options)
     if plot:
         _plot(localization_problem(mixture, fs, *known), positions.reshape(-1, 3), plot)
+    offsets = positions - geometry.microphones.mean(0)
     if arguments.json:
-        print(json.dumps({"positions": positions.round(4).tolist()}))
+        azimuths, elevations = _directions(offsets, decimals=2)
+        found = {"positions": positions.round(4), "azimuths": azimuths, "elevations": elevations}
+        print(json.dumps({key: values.tolist() for key, values in found.items()}))
     else:
-        rows = [
-            [str(number), *(f"{value:.2f}" for value in row)] for number, row in enumerate(positions.reshape(-1, 3), 1)
-        ]
-        print_table(
-            Table("Positions in metres", ["Source" if positions.ndim == 2 else "Frame", "x", "y", "z"], rows, [1, 2, 3])
-        )
+        print_table(_table(positions, *_directions(offsets, decimals=1)))
     return 0
+
+
+def _directions(offsets: Array, decimals: int) -> tuple[Array, Array]:
+    """In degrees: azimuths from 0 up to 360, anticlockwise from +x, and elevations above the horizontal."""
+    x, y, z = np.moveaxis(offsets, -1, 0)
+    azimuths = np.degrees(np.arctan2(y, x)) % 360
+    elevations = np.degrees(np.arctan2(z, np.hypot(x, y)))
+    return azimuths.round(decimals) % 360, elevations.round(decimals) + 0.0  # The sum turns -0.0 into 0.0.
+
+
+def _table(positions: Array, azimuths: Array, elevations: Array) -> Table:
+    found = zip(positions.reshape(-1, 3), azimuths.ravel(), elevations.ravel(), strict=True)
+    rows = [
+        [str(number), *(f"{value:.2f}" for value in position), f"{azimuth:.1f}", f"{elevation:.1f}"]
+        for number, (position, azimuth, elevation) in enumerate(found, 1)
+    ]
+    header = ["Source" if positions.ndim == 2 else "Frame", "x", "y", "z", "Azimuth", "Elevation"]
+    note = "Angles are in degrees from the array's centre; azimuth runs anticlockwise from +x."
+    return Table("Positions in metres", header, rows, [1, 2, 3, 4, 5], [note])
 
 
 def _plot(problem: Problem, positions: Array, path: Path) -> None:

@@ -1,7 +1,6 @@
 """Arguments, and what a user sees when something goes wrong. Commands are imported only when they run."""
 
 import argparse
-import errno
 import os
 import signal
 import sys
@@ -11,8 +10,8 @@ from importlib import import_module
 from pathlib import Path
 
 from bss import __version__
-from bss.base.errors import InputError, InputWarning, MethodFailure
 from bss.base.process import tune_process
+from bss.cli.failures import EXPECTED, explained, show_warning
 
 
 def _cores(text: str) -> int:
@@ -38,13 +37,19 @@ def build_parser() -> argparse.ArgumentParser:
     def add_cores(target: argparse.ArgumentParser) -> None:
         target.add_argument("--cores", type=_cores, default="all", metavar="N", help="jobs at once (default: all)")
 
+    def add_recording(target: argparse.ArgumentParser) -> None:
+        target.add_argument("files", nargs="+", type=Path, metavar="FILE", help="or a file per microphone or recorder")
+        target.add_argument("--channels", metavar="LIST", help="use only these, counted from 1: such as 2-5 or 1,3")
+
     separate = command("separate", "separate a recording into DIR/source_1.wav ...")
-    separate.add_argument("files", nargs="+", type=Path, metavar="FILE", help="or one mono file per microphone")
+    add_recording(separate)
+    separate.add_argument("--each", action="store_true", help="each file is a recording of its own, for DIR/NAME/")
     separate.add_argument("-n", "--n-sources", type=int, metavar="J", help="the number of sources (default: estimated)")
     separate.add_argument("-m", "--method", default="auto", help="see `bss list` (default: auto)")
     separate.add_argument("-o", "--output", type=Path, metavar="DIR", help="default: separated/NAME")
     separate.add_argument("--mic-spacing", type=float, metavar="M", help="largest distance between microphones, in m")
     separate.add_argument("--geometry", type=Path, metavar="FILE", help="YAML with the positions")
+    separate.add_argument("--background", action="store_true", help="also write the noise, as one more source, last")
     add_settings(separate, "an option of the method")
     separate.add_argument("--seed", type=int, default=0, metavar="N")
     separate.add_argument("--overwrite", action="store_true", help="replace an earlier result")
@@ -64,7 +69,7 @@ def build_parser() -> argparse.ArgumentParser:
     score.add_argument("--v4", action="store_true", help="add the framewise BSS Eval v4 scores of museval")
 
     locate = command("locate", "find the positions of the sources in a recording")
-    locate.add_argument("files", nargs="+", type=Path, metavar="FILE", help="or one mono file per microphone")
+    add_recording(locate)
     locate.add_argument("--geometry", type=Path, required=True, metavar="FILE", help="YAML with the microphones")
     locate.add_argument("-n", "--n-sources", type=int, required=True, metavar="J", help="the number of sources")
     locate.add_argument("-m", "--method", help="default: srp-phat, or srp-phat-score with --score")
@@ -101,10 +106,6 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _show_warning(message: Warning | str, category: type[Warning], *_: object) -> None:
-    print(f"warning: {message}" if category is InputWarning else f"{category.__name__}: {message}", file=sys.stderr)
-
-
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         tune_process()
@@ -114,20 +115,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(words[:split], argparse.Namespace(snakemake=words[split + 1 :]))
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = _show_warning  # type: ignore[assignment]
+            warnings.showwarning = show_warning  # type: ignore[assignment]
             return int(import_module(f"bss.cli.{arguments.command}").run(arguments))
-    except InputError as error:
-        message, status = str(error), 2
-    except MethodFailure as error:
-        message, status = f"the method failed: {error}", 1
     except BrokenPipeError:  # As with `bss list | head`.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except OSError as error:
-        advice = " Free some space and run the command again." if error.errno in (errno.ENOSPC, errno.EDQUOT) else ""
-        message, status = f"{error.filename or 'cannot go on'}: {error.strerror or error}.{advice}", 2
-    except MemoryError:
-        message, status = "out of memory. Use a shorter recording, fewer channels or fewer --cores.", 2
+    except EXPECTED as error:
+        message, status = explained(error)
     except KeyboardInterrupt:
         message, status = "interrupted. No partial result was written; run the command again to go on.", 130
     print(f"error: {message}", file=sys.stderr)

@@ -2,9 +2,11 @@
 
 import shutil
 import sys
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from bss.base.errors import InputError
 from bss.base.progress import progress_bar as progress_bar
@@ -31,6 +33,19 @@ def named_input(files: Sequence[Path], others: Sequence[Path | None]) -> Iterato
     except InputError as error:
         named = any(path and str(error).startswith(str(path)) for path in others)
         raise (error if named else InputError(f"{', '.join(map(str, files))}: {error}")) from None
+
+
+@contextmanager
+def reworded_warnings(reword: Callable[[str], str]) -> Iterator[None]:
+    """A warning that was shown before the block is shown again within it."""
+    show = warnings.showwarning
+
+    def show_reworded(message: Warning | str, *details: Any) -> None:
+        show(reword(str(message)), *details)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show_reworded  # type: ignore[assignment]
+        yield
 
 
 def print_table(table: Table) -> None:

@@ -48,14 +48,6 @@ def test_one_file_for_each_microphone(tmp_path, rng):
     for path, channel in zip(paths, mixture.T, strict=True):
         soundfile.write(path, channel, 8000, "DOUBLE")
     np.testing.assert_array_equal(read_recording(paths)[0], mixture)
-    for samples, fs, cause in (
-        (mixture[:, 0], 9000, "rates differ"),
-        (mixture[9:, 0], 8000, "lengths differ"),
-        (mixture, 8000, "channel counts"),
-    ):
-        soundfile.write(paths[2], samples, fs)
-        with pytest.raises(InputError, match=cause):
-            read_recording(paths)
 
 
 @pytest.mark.parametrize(
