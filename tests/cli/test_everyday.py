@@ -150,3 +150,19 @@ def test_directions_are_seen_from_the_centre_of_the_chosen_microphones(cli, reco
     assert found["azimuths"] == [0, 90, 180, 315] and found["elevations"] == [0, 45, -60, 0]
     assert json.loads(cli(*command, "--json", "--set", "frames=true")[1])["azimuths"] == [found["azimuths"]] * 2
     assert ["2", "2.00", "3.00", "2.00", "90.0", "45.0"] in [line.split() for line in cli(*command)[1].splitlines()]
+
+
+def test_the_background_is_the_last_source_and_goes_with_its_run(cli, record, folder, monkeypatch):
+    @bss.method("noisy")
+    def noisy(problem, *, background=False):
+        raise NotImplementedError
+
+    def separate(mixture, fs, count, *_, background=False):
+        return np.array([mixture / 4] * count + [mixture / 2] * background)
+
+    monkeypatch.setattr("bss.cli.separate.separate", separate)
+    signal, command = record("a.wav"), ("separate", "a.wav", "-n", 2, "-m", "noisy", "-o", "out", "--overwrite")
+    assert cli(*command, "--background")[2] == "out/source_3.wav is the background\n"
+    np.testing.assert_array_equal(doubled("out/source_3.wav"), signal)
+    cli(*command)
+    assert sorted(path.name for path in (folder / "out").iterdir()) == ["source_1.wav", "source_2.wav"]
