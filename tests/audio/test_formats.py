@@ -46,6 +46,7 @@ def encode(target, codec, *tracks, fs=FS, video=False, default=None, kind=None, 
             if number == default:
                 stream.disposition = av.stream.Disposition.default
             work.append((stream, frame))
+        container.start_encoding()  # The header comes before the length is known.
         for stream, frame in work:
             container.mux([*stream.encode(frame), *stream.encode(None)])
     return target
@@ -184,6 +185,7 @@ def test_pyav_is_loaded_only_for_a_file_that_needs_it(tmp_path, monkeypatch):
 def test_what_ffmpeg_writes_to_a_pipe_is_read_whole(tmp_path, kind, codec, options):
     with (path := tmp_path / f"piped.{kind}").open("wb") as file:
         encode(Pipe(file), codec, sweeps(2), kind=kind, **options)
+    assert kind != "flac" or soundfile.info(path).frames != LENGTH
     np.testing.assert_array_equal(read_audio(path)[0], sweeps(2))
     np.testing.assert_array_equal(read_excerpt(path, 0.25, 9)[0], sweeps(2)[12000:])
     assert header(path) == Header(FS, LENGTH, 2)
