@@ -1,6 +1,7 @@
-"""What all built-in methods share, so that each sees unit power, no offset and only independent channels."""
+"""What all built-in methods share, so that each sees unit power, no offset and only sound, independent channels."""
 
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import replace
 from functools import partial, wraps
 from typing import Any
@@ -10,6 +11,8 @@ import numpy as np
 from bss.base.arrays import Array
 from bss.base.errors import NotApplicable, warn
 from bss.methods.blocks import in_blocks
+from bss.methods.channels.diagnosis import Findings, examine
+from bss.methods.channels.repair import repaired, with_channels
 from bss.methods.problem import Problem, Track
 from bss.methods.registry import registering
 
@@ -18,6 +21,9 @@ Recipe = Callable[..., Array]
 # A channel that the others predict to within this share of its power adds nothing but rounding noise.
 _DEPENDENT = 1e-9
 _DEAD = 1e-12
+
+# Set by a caller that has examined the mixture already.
+examined: ContextVar[Findings | None] = ContextVar("examined", default=None)
 
 
 def recipe(
@@ -38,12 +44,29 @@ def recipe(
             problem = replace(problem, n_sources=problem.n_sources + background)
             if problem.n_sources == 1:
                 return problem.mixture[None].copy()
-            return in_blocks(partial(_conditioned, partial(function, **options), mono=mono), problem, background)
+            separate = partial(_conditioned, partial(function, **options), mono=mono)
+            whole = partial(in_blocks, separate, background=background)
+            if track in ("semi-blind", "oracle"):  # What they are told is true of the channels as they are.
+                return whole(problem)
+            return repaired(whole, problem, _findings(problem, mono), background)
 
         registering(name, track, packages=packages, sources=sources)(conditioned)
         return function
 
     return decorate
+
+
+def _findings(problem: Problem, mono: bool) -> Findings:
+    findings = examined.get() or examine(problem.mixture, problem.fs, problem.mic_spacing)
+    if findings.no_cues and not findings.unrelated:  # Experiments have hard-panned scenes on purpose.
+        _lacking(findings.no_cues, mono)
+    return findings
+
+
+def _lacking(cause: str, mono: bool) -> None:
+    if not mono:
+        raise NotApplicable(f"needs spatial information from two channels or more, but {cause}")
+    warn(f"spatial information is missing: {cause}")
 
 
 def _conditioned(separate: Callable[[Problem], Array], problem: Problem, mono: bool) -> Array:
@@ -66,7 +89,7 @@ def _conditioned(separate: Callable[[Problem], Array], problem: Problem, mono: b
         images *= peak * level
     else:
         rebuild = np.linalg.solve(gram[np.ix_(kept, kept)], gram[kept])
-        images = separate(_with_channels(inner, kept)) @ (rebuild * peak * level)
+        images = separate(with_channels(inner, kept)) @ (rebuild * peak * level)
     images += offset / problem.n_sources
     return np.asarray(images, problem.mixture.dtype)
 
@@ -84,19 +107,5 @@ def independent_channels(gram: Array) -> list[int]:
 def _report_missing_cues(independent: int, channels: int, mono: bool) -> None:
     cause = f"only {independent} of the {channels} channels {'is' if independent == 1 else 'are'} independent"
     cause = "the mixture is mono" if channels == 1 else f"{cause} (the rest are silent or identical up to a gain)"
-    if independent == 1 and not mono:
-        raise NotApplicable(f"needs spatial information from two channels or more, but {cause}")
-    if independent < channels:
-        warn(f"spatial information is missing: {cause}")
-
-
-def _with_channels(problem: Problem, kept: list[int]) -> Problem:
-    geometry, covariances = problem.geometry, problem.spatial_covariances
-    return replace(
-        problem,
-        mixture=problem.mixture[:, kept],
-        geometry=geometry and geometry.with_channels(kept),
-        responses=None if problem.responses is None else problem.responses[..., kept],
-        spatial_covariances=None if covariances is None else covariances[..., kept, :][..., kept],
-        images=None if problem.images is None else problem.images[..., kept],
-    )
+    if independent < channels or not (mono or channels > 1):
+        _lacking(cause, mono or independent > 1)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -14,9 +15,12 @@ from bss.base.arrays import Array
 from bss.base.errors import InputError, NotApplicable, warn
 from bss.base.limits import MAX_SOURCES
 from bss.methods.blocks import spread_excerpts
-from bss.methods.conditioning import independent_channels
+from bss.methods.channels.diagnosis import Findings, examine
+from bss.methods.channels.repair import mended, repaired
+from bss.methods.conditioning import examined, independent_channels
 from bss.methods.plugins import chosen_method
 from bss.methods.problem import Problem, visible_geometry
+from bss.methods.registry import Method
 
 GeometryLike = Geometry | Mapping[str, Any] | str | os.PathLike[str]
 
@@ -38,7 +42,7 @@ def separate(
     Parameters
     ----------
     mixture : array_like or tensor, shape (samples, channels)
-        At any level.
+        At any level. Faulty channels are mended or left out, with an `InputWarning`.
     fs : int
         The sample rate in hertz.
     n_sources : int, optional
@@ -102,23 +106,49 @@ def separate(
         if geometry.sources is not None and len(geometry.sources) != n_sources:
             raise InputError(f"the geometry lists {len(geometry.sources)} sources, but {n_sources} were asked for")
     problem = Problem(
-        mixture=samples if chosen.built_in else samples.copy(),
+        mixture=samples,
         fs=fs,
-        n_sources=n_sources or chosen.sources or _counted(samples, fs, mic_spacing),
+        n_sources=n_sources or chosen.sources or 0,
         rng=np.random.default_rng(whole_number(seed, "the seed", 0, 2**64)),
         mic_spacing=mic_spacing,
         geometry=visible_geometry(geometry, chosen.track),
     )
+    findings = examine(samples, fs, mic_spacing)
+    if geometry is None or geometry.sources is None:  # Nothing says that unrelated channels are meant.
+        findings = replace(findings, unrelated=False)
+    if not problem.n_sources:
+        problem = replace(problem, n_sources=_counted(problem, findings))
     try:
-        return chosen.run(problem, options)
+        return (_run_built_in if chosen.built_in else _run_added)(chosen, problem, options, findings)
     except NotApplicable as error:
         raise NotApplicable(f"method {name!r} {error}") from None
 
 
-def _counted(mixture: Array, fs: int, spacing: float | None) -> int:
+def _run_built_in(method: Method, problem: Problem, options: Mapping[str, Any], findings: Findings) -> Array:
+    token = examined.set(findings)
+    try:
+        return method.run(problem, options)
+    finally:
+        examined.reset(token)
+
+
+def _run_added(method: Method, problem: Problem, options: Mapping[str, Any], findings: Findings) -> Array:
+    """It may rely on the mixture's shape, or need no spatial cues. So it gets every channel, and is never refused."""
+    if findings.no_cues:
+        warn(f"spatial information is missing: {findings.no_cues}")
+    for index, reason in sorted(findings.left_out.items()):
+        warn(f"channel {index + 1} {reason}; consider leaving it out")
+    same_shape = Findings((0, len(problem.mixture)), clocks=findings.clocks, inverted=findings.inverted)
+    return repaired(lambda one: method.run(replace(one, mixture=one.mixture.copy()), options), problem, same_shape)
+
+
+def _counted(problem: Problem, findings: Findings) -> int:
     from bss.initialization.counting import count_sources
 
-    excerpt = spread_excerpts(mixture, fs)
+    if findings.no_cues:
+        raise NotApplicable(f"the sources cannot be counted, because {findings.no_cues}")
+    fs, spacing = problem.fs, problem.mic_spacing
+    excerpt = spread_excerpts(mended(problem, findings).mixture, fs)
     kept = independent_channels(np.atleast_2d(np.cov(excerpt.T)))
     if len(kept) < 2:
         raise NotApplicable("the sources cannot be counted without two channels that differ: give their number")

@@ -1,0 +1,1 @@
+"""Finds faulty channels, and mends them around a method."""

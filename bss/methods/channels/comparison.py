@@ -1,0 +1,144 @@
+"""What two channels have in common, judged from a bounded number of frames."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.fft import irfft
+
+from bss.base.arrays import Array
+from bss.methods.channels.channel import Channel, Clock
+
+_LOWEST = 70.0
+_LAGS = 8192  # 16 microseconds apart.
+_FLOOR = 1e-6  # Bins this far below the mean power hold leakage and rounding.
+_TINY = np.float32(1e-20)
+
+
+def overlap(first: Channel, second: Channel, clock: Clock) -> tuple[float, float]:
+    """Where both sound, in the first one's samples."""
+    return max(first.start, clock.common(second.start)), min(first.stop, clock.common(second.stop))
+
+
+def _turns(phases: Array) -> Array:
+    single = phases.astype(np.float32)
+    return np.asarray(np.cos(single) + 1j * np.sin(single))
+
+
+class Comparison:
+    """The second channel is read by `clock`. Lags are in samples, and positive where it comes later still."""
+
+    def __init__(self, first: Channel, second: Channel, clock: Clock, span: tuple[float, float] | None = None) -> None:
+        start, stop = overlap(first, second, clock)
+        if span is not None:
+            start, stop = max(start, span[0]), min(stop, span[1])
+        self.fs, self.frequencies, self._window = first.fs, first.frequencies, first.window
+        self._radians = 2 * np.pi * self.frequencies / self.fs
+        starts = first.loud_frames(start, stop)
+        self.times = starts + first.hop
+        places = clock.own(self.times) - first.hop
+        self._first, self._second = first.spectra(starts), second.spectra(np.rint(places).astype(int))
+        if clock != Clock():
+            self._second = self._second * _turns(np.outer(places - np.rint(places), self._radians))
+        cross = self._second * self._first.conj()
+        self._sizes = np.abs(cross)
+        self._phasors = cross * (1 / (self._sizes + _FLOOR * self._sizes.mean() + _TINY))
+        self._phasors[:, self.frequencies < _LOWEST] = 0
+
+    @cached_property
+    def correlation(self) -> Array:
+        """GCC-PHAT at `lags`."""
+        return np.fft.fftshift(irfft(self._phasors.mean(0), _LAGS))
+
+    @cached_property
+    def lags(self) -> Array:
+        return np.linspace(-0.5, 0.5, len(self.correlation), endpoint=False) * self._window
+
+    @property
+    def lag(self) -> float:
+        return float(self.lags[np.abs(self.correlation).argmax()])
+
+    def peak(self, reach: float = np.inf) -> float:
+        return float(np.abs(self.correlation[np.abs(self.lags) <= reach]).max())
+
+    @property
+    def coherence(self) -> float:
+        """Averaged over frequency, as a multiple of what chance gives."""
+        return float(np.sum(np.abs(self._phasors.sum(0)) ** 2) / (np.sum(np.abs(self._phasors) ** 2) + _TINY))
+
+    @cached_property
+    def prominence(self) -> float:
+        """The correlation's peak, in standard deviations of the rest."""
+        sizes = np.abs(self.correlation)
+        middle = sizes[len(sizes) // 4 : -len(sizes) // 4]
+        return float(sizes.max() / (1.48 * np.median(middle) + _TINY))
+
+    @property
+    def polarity(self) -> float:
+        """Near 1 if the correlation's peaks point up, and near -1 if they point down."""
+        cubes = self.correlation.astype(float) ** 3
+        return float(cubes.sum() / (np.abs(cubes).sum() + 1e-300))
+
+    def agreement(self, low: float, high: float) -> float:
+        """The mean cosine of the phase difference, over the audible bins between two frequencies."""
+        band = self._phasors[:, (self.frequencies >= low) & (self.frequencies < high)]
+        return float(band.real.sum() / (np.abs(band).sum() + _TINY))
+
+    def sharpness(self, drifts: Array, pivot: float) -> tuple[Array, Array]:
+        """How coherent the channels become if each of the evenly spaced drifts is undone: in all, and in detail.
+
+        The detail is what changes from one frequency to the next. It comes from the room's echoes, which a walking
+        talker, or one who takes over from another, does not carry along as a drifting clock does.
+        """
+        slopes = np.outer(self.times - pivot, self._radians)
+        turned = self._phasors * _turns(slopes * drifts[0])
+        step = _turns(slopes * (drifts[-1] - drifts[0]) / max(len(drifts) - 1, 1))
+        means = np.empty((len(drifts), len(self._radians)), np.complex64)
+        for mean in means:
+            turned.sum(0, out=mean)
+            turned *= step
+        means *= _turns(self._radians * self.lag) / len(self.times)
+        return np.mean(np.abs(means) ** 2, 1), np.mean(np.abs(means[:, 2:] - means[:, :-2]) ** 2, 1)
+
+    def centre(self, reach: float) -> float:
+        """The lag on which the reverberation centres, within `reach` of the peak: there the pair's own delay is 0."""
+        fading = (self._sizes[1:] < 0.5 * self._sizes[:-1]) * np.sign(self.polarity)
+        mean = (self._phasors[1:] * fading).sum(0) / (np.abs(fading).sum(0) + 1)
+        weights = np.abs(mean) ** 2 / (1 + (self.frequencies / 1000) ** 4)
+        near = np.abs(self.lags - self.lag) <= reach
+        return float(self.lags[near][np.fft.fftshift(irfft(mean * weights, len(self.lags)))[near].argmax()])
+
+    @property
+    def is_coincident(self) -> bool:
+        """Panned, or from capsules in one place: no delay, and no loss of agreement from low to high frequencies."""
+        low, high = abs(self.agreement(0, 300)), abs(self.agreement(0.4 * self.frequencies[-1], self.fs))
+        return abs(self.lag) < 2e-5 * self.fs and not (low > 0.7 and high < 0.8 * low)
+
+    @cached_property
+    def _levels(self) -> tuple[Array, Array]:
+        """Of each frame in dB, in a band that heads and cases hardly shade."""
+        band = (self.frequencies > 100) & (self.frequencies < 1200)
+        sizes = (np.abs(one[:, band]) for one in (self._first, self._second))
+        first, second = (20 * np.log10(one + 1e-4 * one.mean() + _TINY).mean(1) for one in sizes)
+        return first, second
+
+    @cached_property
+    def level_spread(self) -> float:
+        """By how many dB the ratio of the two levels changes from frame to frame."""
+        return float(np.subtract(*np.percentile(np.subtract(*self._levels), [95, 5])) / 3.3)
+
+    @property
+    def level_dependence(self) -> float:
+        """How far that ratio follows the level itself, as under a gain control or a gate: 0 to 1."""
+        first, second = (one - one.mean() for one in self._levels)
+        return float(abs(first @ (second - first)) / (np.linalg.norm(first) * np.linalg.norm(second - first) + _TINY))
+
+    def cues(self) -> float:
+        """How far the channels' difference follows the sound alike in nearby bins: 0 if it is noise, and up to 1."""
+        sign = np.sign(np.vdot(self._first, self._second).real)
+        scaled = self._first * (sign * np.linalg.norm(self._second) / (np.linalg.norm(self._first) + _TINY))
+        cross = (self._second - scaled) * (self._second + scaled).conj()
+        audible = self._sizes / (self._sizes + 1e-2 * self._sizes.mean() + _TINY)
+        phasors = cross * (audible / (np.abs(cross) + _TINY))
+        across = np.vdot(phasors[:, 3:], phasors[:, :-3]).real / (np.vdot(audible[:, 3:], audible[:, :-3]) + _TINY)
+        along = np.vdot(phasors[2:], phasors[:-2]).real / (np.vdot(audible[2:], audible[:-2]) + _TINY)
+        return float(max(across, along))

@@ -1,0 +1,190 @@
+"""Runs a method on the mended recording, and returns its images on each channel's own time line."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from bss.base.arrays import Array
+from bss.base.errors import NotApplicable, warn
+from bss.initialization.permutation import best_orders
+from bss.methods.channels.channel import Clock, stretched
+from bss.methods.channels.diagnosis import Findings
+from bss.methods.channels.margins import by_timbre
+from bss.methods.problem import Problem
+
+Separate = Callable[[Problem], Array]
+
+_CONTEXT_SECONDS = 15
+_MARGIN_SECONDS = 0.02
+_FAINT = 0.03  # Of the level of the channels that are kept.
+
+
+def with_channels(problem: Problem, kept: list[int]) -> Problem:
+    geometry, covariances = problem.geometry, problem.spatial_covariances
+    return replace(
+        problem,
+        mixture=problem.mixture[:, kept],
+        geometry=geometry and geometry.with_channels(kept),
+        responses=None if problem.responses is None else problem.responses[..., kept],
+        spatial_covariances=None if covariances is None else covariances[..., kept, :][..., kept],
+        images=None if problem.images is None else problem.images[..., kept],
+    )
+
+
+def report(findings: Findings, fs: int) -> None:
+    for index, reason in sorted(findings.left_out.items()):
+        warn(f"channel {index + 1} {reason}; it is left out")
+    for index in findings.inverted:
+        warn(f"channel {index + 1} has inverted polarity; this is undone for the separation")
+    for index, clock in sorted(findings.clocks.items()):
+        found = []
+        if clock.offset:
+            side = "later" if clock.offset > 0 else "earlier"
+            found.append(f"an offset of {abs(clock.offset) / fs:.4f} s (the same sound comes {side} in it)")
+        if clock.drift:
+            pace = "fast" if clock.drift > 0 else "slow"
+            found.append(f"a clock drift of {abs(clock.drift) * 1e6:.1f} ppm (it runs {pace})")
+        warn(f"channel {index + 1} has {' and '.join(found)}; this is undone for the separation")
+
+
+def mended(problem: Problem, findings: Findings) -> Problem:
+    """The channels that hear the scene, in step and in one polarity, for as long as all of them sound."""
+    kept = _kept(problem, findings)
+    inner = _between(with_channels(problem, kept) if findings.left_out else problem, *findings.span)
+    if findings.clocks or findings.inverted:
+        columns = [_on_common_time(problem.mixture[:, index], index, findings) for index in kept]
+        inner = replace(inner, mixture=np.stack(columns, axis=1))
+    return inner
+
+
+def _kept(problem: Problem, findings: Findings) -> list[int]:
+    return [index for index in range(problem.mixture.shape[1]) if index not in findings.left_out]
+
+
+def _between(problem: Problem, start: int, stop: int) -> Problem:
+    score, shift = problem.score, start / problem.fs
+    if score is not None and start:
+        score = tuple(notes - [shift, shift, 0] for notes in score)
+    return replace(problem, mixture=problem.mixture[start:stop], score=score)
+
+
+def _own_span(index: int, findings: Findings) -> tuple[int, int]:
+    clock, (start, stop) = findings.clocks.get(index, Clock()), findings.span
+    begin = round(float(clock.own(start)))
+    return begin, begin + round((stop - start) * (1 + clock.drift))
+
+
+def _window(signal: Array, start: int, stop: int) -> Array:
+    """A slice that is zero where it reaches outside."""
+    inside = signal[max(start, 0) : max(stop, 0)]
+    before = min(max(-start, 0), stop - start)
+    return np.pad(inside, (before, stop - start - before - len(inside)))
+
+
+def _on_common_time(own: Array, index: int, findings: Findings) -> Array:
+    ratio, (start, stop) = 1 / (1 + findings.clocks.get(index, Clock()).drift), findings.span
+    signal = stretched(_window(own, *_own_span(index, findings)), ratio, stop - start)
+    return -signal if index in findings.inverted else signal
+
+
+def _on_own_time(common: Array, index: int, findings: Findings, length: int) -> Array:
+    start, stop = _own_span(index, findings)
+    signal = stretched(common, 1 + findings.clocks.get(index, Clock()).drift, stop - start)
+    return _window(-signal if index in findings.inverted else signal, -start, length - start)
+
+
+def repaired(separate: Separate, problem: Problem, findings: Findings, background: bool = False) -> Array:
+    """With `background`, the last image is not a source. Where `separate` gives one channel, so does this."""
+    mixture = problem.mixture
+    if findings.span == (0, len(mixture)) and not (findings.left_out or findings.clocks or findings.inverted):
+        return separate(problem)
+    report(findings, problem.fs)
+    inner = mended(problem, findings)
+    result = separate(inner)
+    separated = np.atleast_3d(result if result.dtype.kind == "f" else result.astype(float))
+    if separated.dtype.itemsize < 4:
+        separated = separated.astype(np.float32)
+    images = np.zeros((len(separated), len(mixture), mixture.shape[1] if result.ndim == 3 else 1), separated.dtype)
+    for place, index in enumerate(_kept(problem, findings)[: separated.shape[2]]):
+        for image, own in zip(images, separated, strict=True):
+            image[:, index] = _on_own_time(own[:, place], index, findings, len(mixture))
+        if index in findings.clocks and result.ndim == 3:  # What resampling lost, so that the images still add up.
+            lost = mixture[:, index] - _on_own_time(inner.mixture[:, place], index, findings, len(mixture))
+            images[:, :, index] += lost / len(images)
+        elif index not in findings.clocks and result.ndim == 3:
+            for outside in (slice(findings.span[0]), slice(findings.span[1], None)):
+                images[:, outside, index] = mixture[outside, index] / len(images)
+    if result.ndim == 2:
+        return images[..., 0]
+    for leading in (True, False):
+        _separate_margins(separate, problem, findings, images, leading, background)
+    _fill_left_out(mixture, findings, images, float(inner.mixture.std()), background)
+    return images
+
+
+def _fill_left_out(mixture: Array, findings: Findings, images: Array, level: float, background: bool) -> None:
+    """A foreign sound is in no source's image. It is shared out only if it is too faint to matter."""
+    for index in findings.left_out:
+        rest = mixture[:, index]
+        if index in findings.twins:
+            original = mixture[:, findings.twins[index]]
+            gain = np.sign(np.corrcoef(rest, original)[0, 1]) * rest.std() / original.std()
+            images[..., index] = gain * images[..., findings.twins[index]]
+            rest = rest - images[..., index].sum(0)
+        if background:
+            images[-1, :, index] += rest
+        elif index in findings.twins or rest.std() < _FAINT * level:
+            images[..., index] += rest / len(images)
+
+
+def _separate_margins(
+    separate: Separate, problem: Problem, findings: Findings, images: Array, leading: bool, background: bool
+) -> None:
+    """Before or after the common span, the channels of each recorder go on by themselves."""
+    fs, recorders = problem.fs, dict[Clock, list[int]]()
+    for index in findings.extents:
+        recorders.setdefault(findings.clocks.get(index, Clock()), []).append(index)
+    for channels in recorders.values():
+        start, stop = _own_span(channels[0], findings)
+        extents = {index: findings.extents[index] for index in sorted(channels)}
+        lengths = {index: start - first if leading else last - stop for index, (first, last) in extents.items()}
+        lengths = {index: length for index, length in lengths.items() if length > _MARGIN_SECONDS * fs}
+        context = min(stop - start, _CONTEXT_SECONDS * fs)
+        known = slice(start, start + context) if leading else slice(stop - context, stop)
+        done = dict.fromkeys(lengths, 0)
+        if len(lengths) > 1:
+            together = [index for index, length in lengths.items() if length > 0.9 * sorted(lengths.values())[-2]]
+            length = min(lengths[index] for index in together)
+            margin = slice(start - length, start) if leading else slice(stop, stop + length)
+            if _by_method(separate, problem, findings, images, together, margin, known, background):
+                done |= dict.fromkeys(together, length)
+        for index, length in lengths.items():
+            if length > done[index]:
+                rest = slice(start - length, start - done[index]) if leading else slice(stop + done[index], stop + length)
+                images[:, rest, index] = by_timbre(problem.mixture[rest, index], images[:, known, index], fs)
+
+
+def _by_method(
+    separate: Separate,
+    problem: Problem,
+    findings: Findings,
+    images: Array,
+    channels: list[int],
+    margin: slice,
+    known: slice,
+    background: bool,
+) -> bool:
+    """Separates the margin together with a part that is known, which shows the order of the sources."""
+    start, stop = min(margin.start, known.start), max(margin.stop, known.stop)
+    part = with_channels(_between(problem, start, stop), channels)
+    signs = np.array([-1 if index in findings.inverted else 1 for index in channels], part.mixture.dtype)
+    try:
+        separated = separate(replace(part, mixture=part.mixture * signs)) * signs
+    except NotApplicable:
+        return False
+    order, movable = np.arange(len(images)), len(images) - background
+    again = separated[:movable, known.start - start : known.stop - start]
+    order[:movable] = best_orders(np.tensordot(images[:movable, known][..., channels], again, ([1, 2], [1, 2]))[None])[0]
+    images[:, margin, channels] = separated[order, margin.start - start : margin.stop - start]
+    return True
