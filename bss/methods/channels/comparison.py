@@ -33,6 +33,7 @@ class Comparison:
             start, stop = max(start, span[0]), min(stop, span[1])
         self.fs, self.frequencies, self._window = first.fs, first.frequencies, first.window
         self._radians = 2 * np.pi * self.frequencies / self.fs
+        self.bands = (0.0, 300.0), (0.4 * self.frequencies[-1], float(self.fs))  # Low and high.
         starts = first.loud_frames(start, stop)
         self.times = starts + first.hop
         places = clock.own(self.times) - first.hop
@@ -78,39 +79,59 @@ class Comparison:
         cubes = self.correlation.astype(float) ** 3
         return float(cubes.sum() / (np.abs(cubes).sum() + 1e-300))
 
-    def agreement(self, low: float, high: float) -> float:
+    def agreement(self, low: float, high: float, lag: float = 0.0) -> float:
         """The mean cosine of the phase difference, over the audible bins between two frequencies."""
-        band = self._phasors[:, (self.frequencies >= low) & (self.frequencies < high)]
-        return float(band.real.sum() / (np.abs(band).sum() + _TINY))
+        inside = (self.frequencies >= low) & (self.frequencies < high)
+        band = self._phasors[:, inside]
+        return float((band.sum(0) @ _turns(self._radians[inside] * lag)).real / (np.abs(band).sum() + _TINY))
+
+    @cached_property
+    def _above_noise(self) -> Array:
+        floor = np.partition(self._sizes, len(self._sizes) // 4, axis=0)[len(self._sizes) // 4]
+        return np.asarray(self._phasors * (self._sizes / (self._sizes + 3 * floor + _TINY)))
 
     def sharpness(self, drifts: Array, pivot: float) -> tuple[Array, Array]:
-        """How coherent the channels become if each of the evenly spaced drifts is undone: in all, and in detail.
+        """The coherence if each of the evenly spaced drifts is undone, in all and in detail: (drifts, frequencies).
 
         The detail is what changes from one frequency to the next. It comes from the room's echoes, which a walking
         talker, or one who takes over from another, does not carry along as a drifting clock does.
         """
         slopes = np.outer(self.times - pivot, self._radians)
-        turned = self._phasors * _turns(slopes * drifts[0])
+        turned = self._above_noise * _turns(slopes * drifts[0])
         step = _turns(slopes * (drifts[-1] - drifts[0]) / max(len(drifts) - 1, 1))
         means = np.empty((len(drifts), len(self._radians)), np.complex64)
         for mean in means:
             turned.sum(0, out=mean)
             turned *= step
         means *= _turns(self._radians * self.lag) / len(self.times)
-        return np.mean(np.abs(means) ** 2, 1), np.mean(np.abs(means[:, 2:] - means[:, :-2]) ** 2, 1)
+        detail = np.abs(means[:, 2:] - means[:, :-2]) ** 2
+        return detail + 0.3 * np.abs(means[:, 2:]) ** 2, detail
 
     def centre(self, reach: float) -> float:
-        """The lag on which the reverberation centres, within `reach` of the peak: there the pair's own delay is 0."""
+        """The lag at which the pair's own delay is zero, if no delay exceeds `reach`.
+
+        Reverberation is symmetric about it. Microphones far apart share none, so their delays' range is halved.
+        """
         fading = (self._sizes[1:] < 0.5 * self._sizes[:-1]) * np.sign(self.polarity)
         mean = (self._phasors[1:] * fading).sum(0) / (np.abs(fading).sum(0) + 1)
         weights = np.abs(mean) ** 2 / (1 + (self.frequencies / 1000) ** 4)
         near = np.abs(self.lags - self.lag) <= reach
-        return float(self.lags[near][np.fft.fftshift(irfft(mean * weights, len(self.lags)))[near].argmax()])
+        lag = float(self.lags[near][np.fft.fftshift(irfft(mean * weights, len(self.lags)))[near].argmax()])
+        if abs(self.agreement(0, 300, lag)) > 0.5:
+            return lag
+        peaks = self.peaks(0.15)
+        peaks = peaks[np.abs(peaks - self.lag) <= 2 * reach]
+        return float(peaks.min() + peaks.max()) / 2
+
+    def peaks(self, share: float) -> Array:
+        """The lags at which the correlation stands out, and has this share of its peak."""
+        share = min(1.0, max(share, 5.5 / (self.prominence + 1e-9)))
+        return np.asarray(self.lags[np.abs(self.correlation) >= share * self.peak()])
 
     @property
     def is_coincident(self) -> bool:
         """Panned, or from capsules in one place: no delay, and no loss of agreement from low to high frequencies."""
-        low, high = abs(self.agreement(0, 300)), abs(self.agreement(0.4 * self.frequencies[-1], self.fs))
+        low, high = (abs(self.agreement(*band)) for band in self.bands)
         return abs(self.lag) < 2e-5 * self.fs and not (low > 0.7 and high < 0.8 * low)
 
     @cached_property

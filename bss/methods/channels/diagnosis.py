@@ -168,11 +168,13 @@ def _processed(group: _Group) -> list[int]:
     if len(group.links) < 2 or not (neighbours := _neighbours(group)):
         return []
     usual = float(np.median([one.level_spread for one in neighbours]))
+    closeness = min(abs(one.agreement(0, 300)) for one in neighbours)
     odd = []
     for index, one in group.links.items():
-        pair = one.comparison
-        controlled = pair.level_dependence > 0.5 and abs(pair.agreement(0, 300)) > 0.6
-        if pair.level_spread > max(1.5, 3 * usual) and (controlled or pair.level_spread > 5):
+        # A microphone that is further away, or shaded, differs in level too, but then also in phase.
+        pair, late = one.comparison, one.clock != Clock()
+        in_phase = abs(pair.agreement(0, 300)) > (0.6 if late or pair.level_dependence > 0.5 else closeness - 0.05)
+        if pair.level_spread > max(1.2, 3 * usual) and (in_phase or pair.level_spread > 5):
             odd.append(index)
     return odd if len(odd) <= len(neighbours) + 1 else []
 

@@ -23,8 +23,8 @@ _FIRST_SPAN_SECONDS = 8
 
 # Prominence: unrelated channels reach about 5, and microphones a metre apart in the validation scenes 12 and more.
 _RELATED = 8.0
-_COHERENT = 1.6
-_SHARPER = 1.08
+_COHERENT = 2.2
+_SLIP_SECONDS = 20e-6  # A drift that adds up to less is left alone.
 _INVERTED = -0.3
 
 # Seconds. Where the spacing is unknown, a delay under the first is never an offset, and one over the last always is.
@@ -49,12 +49,12 @@ def link(first: Channel, second: Channel, spacing: float | None) -> Link | None:
         height = 0.0 if given is None else 1.5 * given[1].peak(reach)
         for offset in _likely_offsets(first, second):
             found = _tracked(first, second, Clock(offset))
-            if found is not None and found[1].prominence >= _RELATED and found[1].peak() > height:
+            if found is not None and _is_clear(found[1]) and found[1].peak() > height:
                 best, height = found, found[1].peak()
     if best is None:
         return None
     clock, comparison = best
-    if comparison.prominence < _RELATED:  # Sustained notes in a hall are coherent, and yet give no clear delay.
+    if not _is_clear(comparison):  # Sustained notes in a hall are coherent, and yet give no clear delay.
         return Link(Clock(), False, comparison) if best is given and comparison.coherence > _COHERENT else None
     settled = _without_propagation(first, second, clock, comparison, spacing, reach)
     if settled != clock:
@@ -62,7 +62,11 @@ def link(first: Channel, second: Channel, spacing: float | None) -> Link | None:
             return None
         comparison = Comparison(first, second, settled)
     panned = settled == Clock() and comparison.is_coincident
-    return Link(settled, comparison.polarity < _INVERTED and comparison.prominence >= _RELATED and not panned, comparison)
+    return Link(settled, comparison.polarity < _INVERTED and _is_clear(comparison) and not panned, comparison)
+
+
+def _is_clear(comparison: Comparison) -> bool:
+    return comparison.prominence >= (_RELATED if comparison.coherence > _COHERENT else 1.5 * _RELATED)
 
 
 def _long_enough(first: Channel, second: Channel, clock: Clock) -> bool:
@@ -77,19 +81,20 @@ def _without_propagation(
     fs, delay = first.fs, abs(clock.offset + comparison.lag)
     if clock == Clock() and delay <= (_HEAD * fs if spacing is None else reach):
         return clock
-    centred = clock.later(comparison.centre(reach))
+    centre = comparison.centre(reach)
+    centred = clock.later(centre)
     if spacing is not None:
         explained = abs(centred.offset) <= fs * spacing / SOUND_SPEED if clock.drift else delay <= reach
     elif delay > _HALL * fs:
         explained = False
-    else:  # Only microphones that stand close together agree at low frequencies, and have one cluster of delays.
-        low = abs(Comparison(first, second, centred).agreement(0, 300))
-        weights = comparison.correlation.astype(float) ** 4
-        clustered = weights[np.abs(comparison.lags - comparison.lag) < 2 * reach].sum() > 0.9 * weights.sum()
-        if delay > reach:
-            explained = not (clustered and (low > 0.4 or delay > _HALL * fs / 3))
+    else:  # Microphones that stand close together have one cluster of delays, and agree at low frequencies only.
+        low, high = (abs(comparison.agreement(*band, centre)) for band in comparison.bands)
+        if delay > _HALL * fs / 2:
+            explained = low < 0.4 and np.ptp(comparison.peaks(0.35)) > 2 * reach
+        elif delay > reach:
+            explained = low < 0.45 or high > 0.7 * low or np.ptp(comparison.peaks(0.35)) > 2 * reach
         else:
-            explained = low < 0.85 or abs(centred.offset) < fs * (2e-4 if clock.drift else _HEAD)
+            explained = low < 0.85 or high > 0.7 * low or abs(centred.offset) < fs * (2e-4 if clock.drift else _HEAD)
     return Clock(0.0 if explained else round(centred.offset), clock.drift)
 
 
@@ -109,26 +114,28 @@ def _tracked(first: Channel, second: Channel, given: Clock) -> tuple[Clock, Comp
         if length >= stop - start:
             break
         length, widest = 4 * length, widest / 4
-    if not clock.drift:
-        return given, comparison
-    undone, left = Comparison(first, second, clock), Comparison(first, second, given)
-    gains = np.divide(undone.sharpness(np.zeros(1), pivot), np.add(left.sharpness(np.zeros(1), pivot), TINY))
-    real = gains[0, 0] > 1 and gains[1, 0] > _SHARPER and undone.prominence >= _RELATED
-    return (clock, undone) if real else (given, left)
+    left = comparison if not clock.drift else Comparison(first, second, given)
+    if abs(clock.drift) * (stop - start) < _SLIP_SECONDS * first.fs:
+        return given, left
+    undone = Comparison(first, second, clock)
+    gains = np.subtract(undone.sharpness(np.zeros(1), pivot), left.sharpness(np.zeros(1), pivot))[:, 0]
+    # In standard errors. About three neighbouring frequencies move together.
+    overall, detail = gains.sum(1) / np.sqrt(3 * (gains**2).sum(1) + 1e-30)
+    return (clock, undone) if overall > 3.5 and detail > 1.5 and _is_clear(undone) else (given, left)
 
 
 def _is_sharpest(comparison: Comparison, step: float, pivot: float) -> bool:
     """A quick look, which spares healthy input the search."""
-    detail = comparison.sharpness(step * np.arange(-3, 4), pivot)[1]
-    return bool(detail.argmax() == 3 and detail[3] > 1.15 * max(detail[0], detail[-1]))
+    values = comparison.sharpness(step * np.arange(-3, 4), pivot)[0].sum(1)
+    return bool(values.argmax() == 3 and values[3] > 1.1 * max(values[0], values[-1]))
 
 
 def _sharpest_drift(comparison: Comparison, step: float, widest: float, pivot: float) -> float:
     count = int(widest / step) + 2
     drifts = step * np.arange(-count, count + 1)
-    coarse = drifts[comparison.sharpness(drifts, pivot)[1].argmax()]
+    coarse = drifts[comparison.sharpness(drifts, pivot)[0].sum(1).argmax()]
     drifts = coarse + step * np.linspace(-0.6, 0.6, 25)
-    return float(drifts[comparison.sharpness(drifts, pivot)[1].argmax()])
+    return float(drifts[comparison.sharpness(drifts, pivot)[0].sum(1).argmax()])
 
 
 def _likely_offsets(first: Channel, second: Channel) -> list[int]:
