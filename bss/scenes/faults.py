@@ -10,9 +10,9 @@ from bss.base.arrays import TINY, Array
 from bss.scenes.scene import Blueprint, Scene
 from bss.scenes.suite.draws import uniforms
 
-Fault = Literal["none", "silence", "inverted", "offset", "drift", "offset and drift", "hiss", "hum", "playback", "processed"]
+Fault = Literal["none", "silence", "inverted", "offset", "drift", "offset and drift", "dead", "hiss", "hum", "playback", "processed"]
 
-LOST: tuple[Fault, ...] = ("hiss", "hum", "playback", "processed")
+LOST: tuple[Fault, ...] = ("dead", "hiss", "hum", "playback", "processed")
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Faulty:
             signals[..., self.channel] *= -1
         elif self.fault in LOST:
             foreign = self._foreign(signals[0], scene.fs)
-            foreign *= 10 ** (self.level / 20) * signals[0].std() / foreign.std()
+            foreign *= 10 ** (self.level / 20) * signals[0].std() / (foreign.std() + TINY)
             signals[..., self.channel] = 0
             signals[0, :, self.channel] = foreign
         elif self.fault != "none":
@@ -64,6 +64,8 @@ class Faulty:
         return moved
 
     def _foreign(self, mixture: Array, fs: int) -> Array:
+        if self.fault == "dead":
+            return np.zeros(len(mixture))
         hiss = uniforms(self.seed, len(mixture)) - 0.5
         if self.fault == "hiss":
             return np.asarray(hiss)

@@ -17,6 +17,7 @@ Separate = Callable[[Problem], Array]
 
 _CONTEXT_SECONDS = 15
 _MARGIN_SECONDS = 0.02
+_APART = 0.5  # Metres. Further apart, an offset is found only roughly, so the spacing does not bound the delays.
 _FAINT = 0.03  # Of the level of the channels that are kept.
 
 
@@ -55,6 +56,8 @@ def mended(problem: Problem, findings: Findings) -> Problem:
     if findings.clocks or findings.inverted:
         columns = [_on_common_time(problem.mixture[:, index], index, findings) for index in kept]
         inner = replace(inner, mixture=np.stack(columns, axis=1))
+    if (inner.mic_spacing or 0) > _APART and any(clock.offset for clock in findings.clocks.values()):
+        inner = replace(inner, mic_spacing=1.5 * (inner.mic_spacing or 0))
     return inner
 
 
