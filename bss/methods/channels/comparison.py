@@ -153,13 +153,24 @@ class Comparison:
         first, second = (one - one.mean() for one in self._levels)
         return float(abs(first @ (second - first)) / (np.linalg.norm(first) * np.linalg.norm(second - first) + _TINY))
 
-    def cues(self) -> float:
-        """How far the channels' difference follows the sound alike in nearby bins: 0 if it is noise, and up to 1."""
+    def differs_by_noise(self) -> bool:
+        """Whether two nearly equal channels lack the cues of a source, which moves neighbouring bins alike."""
         sign = np.sign(np.vdot(self._first, self._second).real)
         scaled = self._first * (sign * np.linalg.norm(self._second) / (np.linalg.norm(self._first) + _TINY))
-        cross = (self._second - scaled) * (self._second + scaled).conj()
+        side, mid = self._second - scaled, self._second + scaled
+        cross = side * mid.conj()
         audible = self._sizes / (self._sizes + 1e-2 * self._sizes.mean() + _TINY)
         phasors = cross * (audible / (np.abs(cross) + _TINY))
-        across = np.vdot(phasors[:, 3:], phasors[:, :-3]).real / (np.vdot(audible[:, 3:], audible[:, :-3]) + _TINY)
-        along = np.vdot(phasors[2:], phasors[:-2]).real / (np.vdot(audible[2:], audible[:-2]) + _TINY)
-        return float(max(across, along))
+        if _likeness(phasors, audible) < 0.05:
+            return True
+        # A codec also changes the levels of single bands, but neither their phase nor a whole frame's level.
+        sides, mids = (np.sum(np.abs(one) ** 2, axis=1) for one in (side, mid))
+        panned = np.sum(cross.real.sum(1) ** 2 / (mids + _TINY)) / (sides.sum() + _TINY)
+        return bool(sides.sum() < 0.005 * mids.sum() and panned < 0.045 and _likeness(phasors.imag, audible) < 0.03)
+
+
+def _likeness(values: Array, weights: Array) -> float:
+    """Of the nearest bins that share no samples or leakage, along frequency or time, whichever is more."""
+    across = np.vdot(values[:, 3:], values[:, :-3]).real / (np.vdot(weights[:, 3:], weights[:, :-3]) + _TINY)
+    along = np.vdot(values[2:], values[:-2]).real / (np.vdot(weights[2:], weights[:-2]) + _TINY)
+    return float(max(across, along))

@@ -13,10 +13,10 @@ from bss.methods.channels.synchrony import SHORTEST_SECONDS, Link, link
 
 _DEAD = 1e-6  # Of the loudest channel's level. Dead channels and exact copies are left to the conditioning.
 _EXACT = 1e-9
-_STEADY, _LIVELY = 1.5, 4.0
+_STEADY, _LIVELY = 1.5, 4.0  # Liveliness: dense music has about 2, and speech 5 or more.
 _WIDE = 1.5  # Metres. Microphones further apart need not have anything in common.
 _SILENCE_SECONDS = 0.05
-_NEAR_COPY, _CUES = 0.06, 0.05
+_NEAR_COPY = 0.06  # The share of a channel's power that another one does not explain.
 
 _NOISE = "holds only steady noise or hum, like an unplugged input"
 
@@ -194,6 +194,6 @@ def _twins(channels: dict[int, Channel], group: _Group) -> dict[int, int]:
         if _EXACT < apart[place, nearest] < _NEAR_COPY and index != group.leader:
             known = original == group.leader
             pair = group.links[index].comparison if known else Comparison(channels[original], channels[index], Clock())
-            if abs(pair.lag) < 1 and pair.cues() < _CUES:
+            if abs(pair.lag) < 1 and pair.differs_by_noise():
                 twins[index] = twins.get(original, original)
     return twins
