@@ -10,7 +10,9 @@ from bss.base.arrays import TINY, Array
 from bss.scenes.scene import Blueprint, Scene
 from bss.scenes.suite.draws import uniforms
 
-Fault = Literal["none", "silence", "inverted", "offset", "drift", "offset and drift", "dead", "hiss", "hum", "playback", "processed"]
+Fault = Literal[
+    "none", "silence", "inverted", "offset", "drift", "offset and drift", "dead", "hiss", "hum", "playback", "processed"
+]
 
 LOST: tuple[Fault, ...] = ("dead", "hiss", "hum", "playback", "processed")
 

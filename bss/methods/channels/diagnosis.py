@@ -86,7 +86,9 @@ def examine(mixture: Array, fs: int, spacing: float | None) -> Findings:
     return Findings(span, extents, clocks, tuple(inverted), left_out, twins)
 
 
-def _common_span(extents: dict[int, tuple[int, int]], clocks: dict[int, Clock], fs: int, length: int) -> tuple[int, int]:
+def _common_span(
+    extents: dict[int, tuple[int, int]], clocks: dict[int, Clock], fs: int, length: int
+) -> tuple[int, int]:
     ends = np.array([[clocks.get(index, Clock()).common(end) for end in both] for index, both in extents.items()])
     start, stop = int(np.ceil(ends[:, 0].max())), int(ends[:, 1].min())
     negligible = not clocks and max(start, length - stop) < _SILENCE_SECONDS * fs
@@ -174,7 +176,8 @@ def _processed(group: _Group) -> list[int]:
         # A microphone that is further away, or shaded, differs in level too, but then also in phase.
         pair, late = one.comparison, one.clock != Clock()
         in_phase = abs(pair.agreement(0, 300)) > (0.6 if late or pair.level_dependence > 0.5 else closeness - 0.05)
-        if pair.level_spread > max(1.2, 3 * usual) and (in_phase or pair.level_spread > 5):
+        uneven = pair.level_spread > (max(0.8, 2 * usual) if late and not one.clock.drift else max(1.2, 3 * usual))
+        if uneven and (in_phase or pair.level_spread > 5):
             odd.append(index)
     return odd if len(odd) <= len(neighbours) + 1 else []
 

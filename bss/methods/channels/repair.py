@@ -122,11 +122,11 @@ def repaired(separate: Separate, problem: Problem, findings: Findings, backgroun
         return images[..., 0]
     for leading in (True, False):
         _separate_margins(separate, problem, findings, images, leading, background)
-    _fill_left_out(mixture, findings, images, float(inner.mixture.std()), background)
+    _fill_left_out(mixture, findings, images, inner.mixture, background)
     return images
 
 
-def _fill_left_out(mixture: Array, findings: Findings, images: Array, level: float, background: bool) -> None:
+def _fill_left_out(mixture: Array, findings: Findings, images: Array, kept: Array, background: bool) -> None:
     """A foreign sound is in no source's image. It is shared out only if it is too faint to matter."""
     for index in findings.left_out:
         rest = mixture[:, index]
@@ -137,7 +137,7 @@ def _fill_left_out(mixture: Array, findings: Findings, images: Array, level: flo
             rest = rest - images[..., index].sum(0)
         if background:
             images[-1, :, index] += rest
-        elif index in findings.twins or rest.std() < _FAINT * level:
+        elif index in findings.twins or rest.std() < _FAINT * kept.std():
             images[..., index] += rest / len(images)
 
 
@@ -164,7 +164,9 @@ def _separate_margins(
                 done |= dict.fromkeys(together, length)
         for index, length in lengths.items():
             if length > done[index]:
-                rest = slice(start - length, start - done[index]) if leading else slice(stop + done[index], stop + length)
+                rest = (
+                    slice(start - length, start - done[index]) if leading else slice(stop + done[index], stop + length)
+                )
                 images[:, rest, index] = by_timbre(problem.mixture[rest, index], images[:, known, index], fs)
 
 
@@ -188,6 +190,8 @@ def _by_method(
         return False
     order, movable = np.arange(len(images)), len(images) - background
     again = separated[:movable, known.start - start : known.stop - start]
-    order[:movable] = best_orders(np.tensordot(images[:movable, known][..., channels], again, ([1, 2], [1, 2]))[None])[0]
+    order[:movable] = best_orders(np.tensordot(images[:movable, known][..., channels], again, ([1, 2], [1, 2]))[None])[
+        0
+    ]
     images[:, margin, channels] = separated[order, margin.start - start : margin.stop - start]
     return True
