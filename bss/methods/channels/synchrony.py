@@ -88,7 +88,7 @@ def _without_propagation(
     elif delay > _HALL * fs:
         explained = False
     else:  # Microphones that stand close together have one cluster of delays, and agree at low frequencies only.
-        low, high = (abs(comparison.agreement(*band, centre)) for band in comparison.bands)
+        low, high = (abs(comparison.agreement(bottom, top, centre)) for bottom, top in comparison.bands)
         if delay > _HALL * fs / 2:
             explained = low < 0.4 and np.ptp(comparison.peaks(0.35)) > 2 * reach
         elif delay > reach:
