@@ -13,6 +13,7 @@ from bss.base.errors import InputError, MethodFailure
 from bss.base.files import slug
 from bss.bench.worker import Outcome, Worker, one_line
 from bss.gaussian.oracle import full_rank_covariances
+from bss.initialization.permutation import best_orders
 from bss.methods.external import read_estimates
 from bss.methods.problem import TRACKS, Problem, Task, visible_geometry
 from bss.methods.registry import Method, as_estimates
@@ -25,6 +26,8 @@ from bss.scenes.signature import signature
 from bss.transforms.representation import representation
 
 METRICS = ("sdr", "sir", "sar", "isr")
+
+_ROUNDING = 1e-3  # Generous for 16-bit files.
 
 
 @dataclass(frozen=True)
@@ -129,7 +132,18 @@ def _learned_options(table: Path, method: Method, scene: Scene) -> dict[str, Any
     return method.options({key: value for key, value in nearest.items() if key in method.defaults})
 
 
+def _without_background(scene: Scene, estimates: Array) -> Array:
+    """Drops the last of one image too many. Where all noise is a reference, drops the one that matches none instead."""
+    if np.std(scene.mixture - scene.images.sum(0)) > _ROUNDING * np.std(scene.mixture):
+        return estimates[:-1]
+    errors = np.array([[np.sum(np.square(true - one), dtype=float) for one in estimates] for true in scene.images])
+    order = best_orders(-np.pad(errors, ((0, 1), (0, 0)))[None])[0]
+    return np.delete(estimates, order[-1], axis=0)
+
+
 def _separation_scores(scene: Scene, estimates: Array, protocol: Protocol) -> tuple[dict[str, Array], Array]:
+    if len(estimates) > len(scene.images):
+        estimates = _without_background(scene, estimates)
     values, order = measure(
         scene.images,
         estimates,
@@ -171,6 +185,8 @@ def _scored(scene: Scene, outcome: Outcome, protocol: Protocol, task: Task) -> E
         sources.append(
             {name: None if np.isnan(value[index]) else float(value[index]) for name, value in values.items()}
         )
+        if outcome.doubtful is not None:
+            sources[-1]["doubtful"] = int(outcome.doubtful)
         if images is not None and not (images[index].any() and true.any()):
             sources[-1]["cause"] = "silent estimate" if true.any() else "silent reference"
     ending = {"status": outcome.status, "cause": outcome.cause, "seconds": outcome.seconds, "sources": sources}

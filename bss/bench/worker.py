@@ -18,6 +18,7 @@ from typing import Any, Literal, Self
 from bss.base.arrays import Array
 from bss.base.errors import InputWarning, MethodFailure, NotApplicable
 from bss.bench.workflow.watching import watched
+from bss.methods.doubt import collected_doubts
 from bss.methods.plugins import load_one
 from bss.methods.problem import Problem
 from bss.methods.registry import Method
@@ -34,6 +35,7 @@ class Outcome:
     cause: str = ""
     estimates: Array | None = None
     seconds: float | None = None
+    doubtful: bool | None = None  # None from a method that does not check its own result.
 
 
 class Worker:
@@ -118,7 +120,9 @@ def attempt(
 ) -> Outcome:
     start = _clock()
     try:
-        return Outcome("ok", "", method.run(problem, options), _clock() - start)
+        with collected_doubts() as doubts:
+            estimates = method.run(problem, options)
+        return Outcome("ok", "", estimates, _clock() - start, any(doubts) if doubts else None)
     except NotApplicable as error:
         return Outcome("not applicable", one_line(str(error)))
     except MethodFailure as error:

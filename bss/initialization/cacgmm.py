@@ -47,15 +47,23 @@ def shapes_from(planes: Array, posteriors: Array) -> Array:
     return np.ascontiguousarray((planes @ posteriors.transpose(1, 2, 0)).transpose(2, 0, 1))
 
 
-def cluster(planes: Array, shapes: Array, iterations: int, priors: Array | None = None) -> Clustering:
-    """EM. The class priors are the given (J, bands, N) ones, on equal bands; or else learned for each frequency."""
+def cluster(
+    planes: Array, shapes: Array, iterations: int, priors: Array | None = None, say: Array | None = None
+) -> Clustering:
+    """EM. The class priors are the given (J, bands, N) ones, on equal bands; or else learned for each frequency.
+
+    `say`, (F, N), weighs each bin in the shapes and the likelihoods.
+    """
     sources, bins, frames = len(shapes), len(planes), planes.shape[2]
     if shapes.shape[1:] != planes.shape[:2] or (priors is not None and priors.shape[::2] != (sources, frames)):
         raise ValueError("shapes disagree")  # The kernel does not check bounds.
+    if say is not None and say.shape != (bins, frames):
+        raise ValueError("shapes disagree")
     result = Clustering(np.empty((sources, bins, frames)), shapes.copy(), np.zeros(bins))
     given = np.ones((sources, 1, frames)) if priors is None else np.ascontiguousarray(priors)
     size = isqrt(planes.shape[1])
-    in_parallel(_em, bins, planes, size, given, priors is None, iterations, *vars(result).values())
+    say = np.empty((0, 0)) if say is None else np.ascontiguousarray(say, float)
+    in_parallel(_em, bins, planes, size, given, say, priors is None, iterations, *vars(result).values())
     return result
 
 
@@ -90,6 +98,7 @@ def _em(
     planes: Array,
     size: int,
     priors: Array,
+    say: Array,
     learn: bool,
     iterations: int,
     posteriors: Array,
@@ -119,7 +128,11 @@ def _em(
                     mass += posterior[n]
                 if learn:
                     weights[j] = mass / frames + 1e-9
+                for n in each(say.shape[1]):
+                    work[j, n] *= say[f, n]
                 shapes[j, f] = 0.0
                 accumulate(work[j, :frames], planes[f], 0, shapes[j, f])
-        for start in range(0, frames, 512):
+        for n in range(say.shape[1]):
+            likelihoods[f] -= say[f, n] * np.log(total[n])
+        for start in range(0, frames - say.shape[1], 512):
             likelihoods[f] -= sum_of_logs(total[start : start + 512])

@@ -64,7 +64,10 @@ class Method:
         return converted(self.function, self.name, given)
 
     def run(self, problem: Problem, options: Mapping[str, Any]) -> Array:
-        """Images, or (sources, samples) at the first microphone; from a localiser, positions."""
+        """Images, or (sources, samples) at the first microphone; from a localiser, positions.
+
+        With the option `background`, a built-in method returns one more image, last.
+        """
         result = self.function(problem, **options)
         try:
             values = as_array(result)
@@ -75,7 +78,8 @@ class Method:
         if self.task == "localization":
             _check_positions(values, problem.n_sources)
         else:
-            values = as_estimates(values, (problem.n_sources, *problem.mixture.shape))
+            background = self.built_in and bool(options.get("background"))
+            values = as_estimates(values, (problem.n_sources + background, *problem.mixture.shape))
         if not (np.isfinite(values.min()) and np.isfinite(values.max())):
             raise MethodFailure("returned NaN or infinite samples")
         return values
