@@ -1,19 +1,26 @@
 version: 1
 title: What each stage of auto adds
 description: >-
-  auto without one stage at a time, and some simpler combinations of its parts, on the stereo scenes of the
-  validation set. Its settings were chosen on these scenes, so read the leaderboard for its quality.
+  auto without one stage at a time, on the first validation scene of each condition of the standard suite. Some stages
+  act only where they are needed, so read each row by condition. A second table sets auto beside simpler combinations
+  of its parts. Its settings were chosen on these scenes, so read the standard suite for its quality.
 datasets:
-  - {dataset: validation, where: {array: [close-pair, wide-pair]}}
+  - {dataset: standard-1-validation, where: {number: 1}}
+  - {dataset: validation, where: {array: [close-pair, wide-pair], t60: 0.25}}
 methods:
   - auto
-  - {method: auto, sweep: {without: [delays, spare-class, activity, em, smoothing, stacking, harmonics]}}
-  - map-blind
-  - {method: map-blind, options: {gamma: 0}}
-  - cacgmm
-  - {method: fullrank, sweep: {start: [hierarchical, cacgmm]}}
+  - method: auto
+    datasets: standard-1-validation
+    sweep:
+      without: [delays, spare-class, frames, pauses, activity, em, smoothing, stacking, turns, noise, harmonics,
+                second-pass, hedging]
+  - {method: map-blind, datasets: validation}
+  - {method: map-blind, options: {gamma: 0}, datasets: validation}
+  - {method: cacgmm, datasets: validation}
+  - {method: fullrank, sweep: {start: [hierarchical, cacgmm]}, datasets: validation}
   - mixture
 tables:
-  - {name: sdr, title: Mean SDR in dB., columns: array, overall: true, digits: 2}
+  - {name: sdr, title: SDR in dB., where: {dataset: standard-1-validation}, columns: condition, overall: true, digits: 2}
+  - {name: parts, title: Mean SDR in dB., where: {dataset: validation}, columns: array, overall: true, digits: 2}
 figures:
-  - {name: sdr, title: Mean SDR., x: method, y: sdr, style: bars}
+  - {name: sdr, title: Mean SDR., where: {dataset: standard-1-validation}, x: method, y: sdr, style: bars}

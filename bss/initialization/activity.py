@@ -1,5 +1,7 @@
 """Ties the frequencies of a cACGMM together: a source that is active in a frame is likely so in all of its bins."""
 
+from itertools import combinations
+
 import numpy as np
 
 from bss.base.arrays import TINY, Array
@@ -12,12 +14,17 @@ from bss.initialization.permutation import best_orders, reordered
 _BAND_HZ = 62.5
 _NEIGHBOURHOOD_HZ = 250.0
 _LOCAL_SHARE = 0.6
+_SAMPLED_BINS = 250
 
 
 class Activity:
-    """Class priors for each frame and band: the mean posterior nearby, mixed with that over all frequencies."""
+    """Class priors for each frame and band: the mean posterior nearby, mixed with that over all frequencies.
 
-    def __init__(self, coefficients: Array, frequencies: Array) -> None:
+    `say`, (F, N), weighs the bins. Without it, pauses and noise count as much as speech, and can take a whole class.
+    """
+
+    def __init__(self, coefficients: Array, frequencies: Array, say: Array | None = None) -> None:
+        self._say = say
         self._bands = min(len(frequencies), max(1, round(frequencies[-1] / _BAND_HZ)))
         band_of = np.arange(len(frequencies)) * self._bands // len(frequencies)
         self._edges = np.searchsorted(band_of, np.arange(self._bands + 1))
@@ -37,7 +44,10 @@ class Activity:
 
     def priors(self, posteriors: Array) -> Array:
         """(J, bands, N)."""
-        return np.asarray(self._mixing @ self._band_sums(posteriors) + 1e-6)
+        if self._say is None:
+            return np.asarray(self._mixing @ self._band_sums(posteriors) + 1e-6)
+        masses = self._mixing @ self._band_sums(posteriors * self._say) + 1e-7
+        return np.asarray(masses / masses.sum(0) + 1e-6)
 
     def refined(self, planes: Array, posteriors: Array, rounds: int) -> Array:
         """Posteriors after EM under these priors.
@@ -45,17 +55,18 @@ class Activity:
         Each round gives a frequency two ways out of a wrong solution: starting again from the priors alone, and
         reordering its classes.
         """
-        current = None
+        current, say = None, self._say
         for _ in range(rounds):
             priors = self.priors(posteriors)
-            fresh = cluster(planes, shapes_from(planes, (priors * priors * priors)[:, self._band_of]), 6, priors)
+            sharpened = (priors * priors * priors)[:, self._band_of]
+            fresh = cluster(planes, shapes_from(planes, sharpened if say is None else sharpened * say), 6, priors, say)
             if current is not None:
-                fresh = _likelier(fresh, cluster(planes, current.shapes, 3, priors))
-            current = self._reordered(cluster(planes, fresh.shapes, 1), self.priors(fresh.posteriors))
+                fresh = _likelier(fresh, cluster(planes, current.shapes, 3, priors, say))
+            current = self._reordered(cluster(planes, fresh.shapes, 1, None, say), self.priors(fresh.posteriors))
             posteriors = current.posteriors
         assert current is not None
         for _ in range(2):
-            current = cluster(planes, current.shapes, 3, self.priors(current.posteriors))
+            current = cluster(planes, current.shapes, 3, self.priors(current.posteriors), say)
         return current.posteriors
 
     def _reordered(self, free: Clustering, priors: Array) -> Clustering:
@@ -69,9 +80,35 @@ class Activity:
         courses = (sums - sums.mean(-1, keepdims=True)).reshape(len(sums), -1)
         courses /= np.linalg.norm(courses, axis=1, keepdims=True) + TINY
         first, second = sorted(divmod(int(np.argmax(courses @ courses.T - 3 * np.eye(len(sums)))), len(sums)))
-        fewer = np.delete(posteriors, second, axis=0)
-        fewer[first] += posteriors[second]
-        return fewer
+        return _joined(posteriors, first, second)
+
+    def likeliest_merger(self, planes: Array, posteriors: Array) -> Array:
+        """One class fewer: joins the two that cost the least likelihood. Unlike `merged`, they may take turns."""
+        priors, rows = self.priors(posteriors), self._sample()
+        sample, sampled = np.ascontiguousarray(planes[rows]), posteriors[:, rows]
+        pairs = combinations(range(len(posteriors)), 2)
+        best = max(pairs, key=lambda pair: self._likelihood(sample, _joined(sampled, *pair), _joined(priors, *pair)))
+        return _joined(posteriors, *best)
+
+    def likelihood(self, planes: Array, posteriors: Array) -> float:
+        """The mean log-likelihood of a bin, after a little EM on a sample of the frequencies."""
+        rows = self._sample()
+        return self._likelihood(np.ascontiguousarray(planes[rows]), posteriors[:, rows], self.priors(posteriors))
+
+    def _sample(self) -> slice:
+        return slice(1, None, max(1, len(self.weights) // _SAMPLED_BINS))
+
+    def _likelihood(self, planes: Array, posteriors: Array, priors: Array) -> float:
+        weights = self.weights[self._sample()]
+        say = np.ones(posteriors.shape[1:]) if self._say is None else self._say[self._sample()]
+        likelihoods = cluster(planes, shapes_from(planes, posteriors * say), 3, priors, say).likelihoods
+        return float(likelihoods @ weights / (say.sum(1) @ weights + TINY))
+
+
+def _joined(classes: Array, first: int, second: int) -> Array:
+    fewer = np.delete(classes, second, axis=0)
+    fewer[first] += classes[second]
+    return fewer
 
 
 def _likelier(first: Clustering, second: Clustering) -> Clustering:
