@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.signal import fftconvolve
 
 import bss
 from bss.bench.evaluation import Protocol, evaluate_with
@@ -23,9 +24,9 @@ def taking_turns(rng, owners, sources):
     )
 
 
-def with_noise(scene):
+def with_noise(scene, level=0.7):
     noise = np.random.default_rng(0).standard_normal(scene.mixture.shape)
-    return replace(scene, mixture=scene.mixture + 0.7 * scene.mixture.std() * noise)
+    return replace(scene, mixture=scene.mixture + level * scene.mixture.std() * noise)
 
 
 def evaluated(scene, name, **options):
@@ -83,7 +84,7 @@ def test_sources_that_take_turns_are_silent_between_them(scenes):
 def test_the_background_is_one_more_image(scenes, talkers):
     scene = scenes["two-talkers"]
     speech = scene.images[:talkers].sum(0)
-    mixture = with_noise(replace(scene, mixture=speech)).mixture
+    mixture = with_noise(replace(scene, mixture=speech), 0.3).mixture
     images = bss.separate(mixture, scene.fs, talkers, background=True)
     assert images.shape == (talkers + 1, *mixture.shape)
     np.testing.assert_allclose(images.sum(0), mixture, atol=1e-5 * mixture.std())
@@ -102,6 +103,7 @@ def test_the_benchmark_records_doubt(scenes, rng):
     sources, said = evaluated(clear, "auto")
     assert [one["doubtful"] for one in sources] == [0, 0] and not said
     assert "doubtful" not in evaluated(clear, "mixture")[0][0]
-    images = rng.standard_normal(clear.images.shape) @ np.array([[1, 0.6], [0.6, 1]])
+    hiss = rng.standard_normal((*clear.images.shape[:2], 1))
+    images = fftconvolve(hiss, clear.responses, axes=1)[:, : hiss.shape[1]]
     sources, said = evaluated(replace(clear, images=images, mixture=images.sum(0)), "auto")
     assert [one["doubtful"] for one in sources] == [1, 1] and "the separation is doubtful: " in said
