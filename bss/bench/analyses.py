@@ -167,14 +167,15 @@ def freedom_jackknife(scenes: Iterable[Scene]) -> Rows:
 
 
 def source_count(scenes: Iterable[Scene]) -> Rows:
-    """The estimated number of sources, given the spacing where there is one."""
+    """The estimated number of sources, and the scene's condition where its dataset has any."""
     for scene in scenes:
         true, estimated = len(scene.images), count_sources(scene.mixture.astype(float), scene.fs, scene.mic_spacing)
         hits = {
             "percent_right": 100.0 * (estimated == true),
             "percent_within_one": 100.0 * (abs(estimated - true) <= 1),
         }
-        yield {"scene": scene.name, "n_sources": true, "estimated": estimated, **hits, "independent_unit": scene.unit}
+        groups = {"independent_unit": scene.unit, "condition": scene.factors.get("condition", "")}
+        yield {"scene": scene.name, "n_sources": true, "estimated": estimated, **hits, **groups}
 
 
 def convergence(scenes: Iterable[Scene]) -> Rows:

@@ -1,10 +1,18 @@
-"""How many sources there are, from the weights of a variational sparse model over a grid of directions."""
+"""How many sources there are. docs/methods/library.md explains the two ways of counting."""
 
 import numpy as np
 
 from bss.base.arrays import TINY, Array
 from bss.gaussian.sparse import Activations
-from bss.initialization.directions import direction_evidence
+from bss.initialization.directions import direction_evidence, estimate_directions, with_reverberation
+from bss.initialization.frame_classes import least_margins
+from bss.initialization.frame_likeness import frame_likeness
+from bss.transforms.stft import Stft
+
+_SURE_MARGIN = 0.2
+_LEAST_FALL = 0.06
+_FALL_IN_CLEAR_ROOMS = 0.043, 0.06  # An offset, and a share of the margin between two classes.
+_DRY_DB = 6.0
 
 _DIMENSIONS = 4.0  # Far fewer than a frame has bins, because their errors are not independent.
 _SLACK = 0.05  # The residual of a perfect match.
@@ -14,8 +22,40 @@ _SAME_SOURCE = 0.7
 
 
 def count_sources(mixture: Array, fs: int, spacing: float | None) -> int:
+    """The most classes of frames that all differ in where their sound comes from. A `spacing` rules out panning."""
+    likeness = frame_likeness(mixture, fs)
+    if likeness is None:
+        return 1
+    count = _last_distinct(dict(least_margins(likeness)))
+    if spacing is None and mixture.shape[1] == 2 and _panned(mixture / mixture.std(0, dtype=float), fs, count):
+        return _count_on_grid(mixture, fs)
+    return count
+
+
+def _last_distinct(margins: dict[int, float]) -> int:
+    """Splitting one source leaves a small margin too, more so in a dry room. So look for where the margins fall."""
+    offset, share = _FALL_IN_CLEAR_ROOMS
+    least_fall = max(_LEAST_FALL, offset + share * margins[2])
+    for count in sorted(margins, reverse=True):
+        if margins[count] > _SURE_MARGIN or margins[count] - margins.get(count + 1, 0) > least_fall:
+            return count
+    return 1
+
+
+def _panned(mixture: Array, fs: int, sources: int) -> bool:
+    """Give it channels of equal power: a much weaker one would make any recording look panned."""
+    directions = estimate_directions(mixture, fs, sources, None)
+    if directions.spacings is not None:
+        return False
+    stft = Stft.lasting(0.128, fs)
+    return (
+        with_reverberation(directions, stft.analyse(mixture), stft.frequencies, False).direct_to_reverberant >= _DRY_DB
+    )
+
+
+def _count_on_grid(mixture: Array, fs: int) -> int:
     """The bins of one short frame share their active source. Directions that no frame needs lose their weight."""
-    evidence, ceilings = direction_evidence(mixture, fs, spacing)
+    evidence, ceilings = direction_evidence(mixture, fs, None)
     frames = np.flatnonzero(ceilings >= np.median(ceilings[ceilings > 0]))
     matches = evidence[:, frames] / (evidence[:, frames].max(0) + TINY)
     residuals = 1 - matches[:, None].astype(float) + _SLACK
