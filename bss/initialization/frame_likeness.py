@@ -18,7 +18,7 @@ _MOST_CHANNELS = 6
 _CLEAREST_SHARE = 0.6
 _MOST_FRAMES = 500
 _SHARED_SECONDS = 0.15  # Closer frames share samples and echoes, so they are alike whatever their sources.
-_ABOVE_FLOOR = 6  # Steady noise rarely rises this far above its quiet moments.
+_ABOVE_FLOOR = 5  # Steady noise rarely rises this far above its quiet moments.
 _NEGLIGIBLE = 1e-3  # Products of smaller weights underflow, which is slow.
 
 
