@@ -35,6 +35,8 @@ def best_masks(stft: Analysis, directions: Directions, sources: int, without: st
     spare = without not in ("spare-class", "activity")
     if without == "activity":
         return masks_from_directions(coefficients[:, pair], frequencies, directions.first(sources).at(pair))
+    if coefficients.shape[1] > sources + 1:  # Dimensions that no source needs hold noise, which misleads the classes.
+        coefficients, directions, pair = np.ascontiguousarray(coefficients[:, pair]), directions.at(pair), [0, 1]
     power, planes = summed_powers(coefficients), whitened_planes(coefficients)
     say = np.ones(power.shape) if without == "pauses" else audibility(power)
     weighted = Activity(coefficients, frequencies, say)
