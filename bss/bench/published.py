@@ -101,4 +101,5 @@ def _paces(folder: Path) -> dict[tuple[str, str], float]:
 
 def _scores_in(row: dict[Any, str]) -> dict[str, Any]:
     scores: dict[str, Any] = {name: float(row[name]) for name in CATALOG if row.get(name)}
+    scores |= {"doubtful": round(float(row["doubtful"]))} if row.get("doubtful") else {}
     return {**scores, "cause": row["cause"]} if row["status"] == "ok" and row["cause"] else scores

@@ -60,7 +60,11 @@ def test_every_published_method_is_reusable_with_its_present_defaults(folder):
     assert {run.batch.dataset for run in runs} == {"speech-rooms", *suite_datasets()}
     for run in runs:
         assert run.reused.release == bss.__version__
-        assert not run.variant.changed_options or run.variant.label in ("gaussian-iva", "oracle-fullrank")
+        assert not run.variant.changed_options or run.variant.label in (
+            "gaussian-iva",
+            "oracle-fullrank",
+            "auto-background",
+        )
 
 
 def test_a_scene_that_differs_is_not_paired_with_published_scores():

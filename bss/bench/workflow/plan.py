@@ -153,6 +153,13 @@ class Plan:
         self.batches |= {batch.key: batch for batch in batches}
         return batches
 
+    def _batches_of_members(self, dataset: str, where: Filter) -> list[Batch]:
+        """By the datasets that a name stands for, so that the scenes are built only once."""
+        names = {scene.name for scene in _selected(self.workspace.dataset(dataset).scenes, where)}
+        members = self.workspace.members(dataset)
+        used = [one for one in members if any(scene.name in names for scene in self.workspace.dataset(one).scenes)]
+        return [batch for member in used for batch in self.batches_of(member, where)]
+
     def _runs(
         self, batches: list[Batch], variant: Variant, protocol: Protocol, reused: PublishedRun | None
     ) -> Iterator[Run]:
@@ -173,7 +180,7 @@ class Plan:
     def _analysis(self, entry: AnalysisEntry) -> Analysis:
         if entry.analysis not in ANALYSES:
             raise unknown("analysis", entry.analysis, ANALYSES)
-        batches = self.batches_of(entry.dataset, entry.where) if entry.dataset else []
+        batches = self._batches_of_members(entry.dataset, entry.where) if entry.dataset else []
         identity = [software_hash("scores"), [batch.key for batch in batches]]
         key = f"{entry.analysis}.{digest(identity)}"
         return self.analyses.setdefault(key, Analysis(key, entry.analysis, tuple(batches)))
