@@ -248,3 +248,11 @@ def test_the_background_is_one_more_image_and_stays_last_in_blocks(folder, monke
     monkeypatch.setattr(blocks, "BLOCK_SAMPLES", 0)
     last = run(bss.Problem(mixture=mixture, fs=4000, n_sources=2), background=True)[-1]
     assert [round(last[part].std(), 1) for part in (slice(20000), slice(28000, 48000))] == [0.1, 0.6]
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("snr", [0, 3, 6])
+def test_a_talker_in_much_noise_is_not_taken_for_two_unrelated_recordings(scenes, seed, snr):
+    image = scenes["two-talkers"].images[seed % 2].astype(float)
+    noise = np.random.default_rng(seed).standard_normal(image.shape) * image.std() * 10 ** (-snr / 20)
+    assert not examine(image + noise, 16000, None).no_cues

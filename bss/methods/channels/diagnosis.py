@@ -16,6 +16,7 @@ _EXACT = 1e-9
 _STEADY, _LIVELY = 1.5, 4.0  # Liveliness: dense music has about 2, and speech 5 or more.
 _WIDE = 1.5  # Metres. Microphones further apart need not have anything in common.
 _SILENCE_SECONDS = 0.05
+_LONGEST_DELAY, _PLAIN_MATCH = 0.005, 0.25  # Seconds, and a correlation coefficient.
 _NEAR_COPY = 0.06  # The share of a channel's power that another one does not explain.
 
 _NOISE = "holds only steady noise or hum, like an unplugged input"
@@ -100,8 +101,22 @@ def _without_partner(plain: Findings, channels: dict[int, Channel], only: int, l
         return plain
     if all(reason == _NOISE for reason in left_out.values()):
         return replace(plain, no_cues=", and ".join(f"channel {index + 1} {_NOISE}" for index in left_out))
+    if any(_correlate(channels[only], channels[index]) for index in left_out):  # Noise can hide the finer signs.
+        return plain
     cause = "the channels have no sound in common: they are unrelated recordings, or each holds its own source already"
     return replace(plain, no_cues=cause, unrelated=True)
+
+
+def _correlate(first: Channel, second: Channel) -> bool:
+    """Whether the waveforms match plainly, at a delay that sound could take between two microphones."""
+    excerpt = slice(first.start, first.start + 30 * first.fs)
+    pair = np.array([one.samples[excerpt] / one.level for one in (first, second)], float)
+    pair -= pair.mean(1, keepdims=True)
+    spectra = np.fft.rfft(pair)
+    correlation = np.fft.irfft(spectra[0] * spectra[1].conj(), pair.shape[1])
+    reach = round(_LONGEST_DELAY * first.fs)
+    peak = np.abs(np.roll(correlation, reach)[: 2 * reach + 1]).max()
+    return bool(peak > _PLAIN_MATCH * np.prod(np.linalg.norm(pair, axis=1)))
 
 
 def _scene(channels: dict[int, Channel], spacing: float | None, wide: bool) -> tuple[_Group, dict[int, str]]:

@@ -11,7 +11,7 @@ from pydantic import Field, field_validator
 
 from bss.acoustics.geometry import Geometry
 from bss.acoustics.geometry_file import load_geometry
-from bss.audio.files import AUDIO_SUFFIXES, audio_names, header, numbered_files, read_alike, stack_equal, subfolders
+from bss.audio.files import audio_names, header, numbered_files, read_alike, stack_equal, subfolders
 from bss.base.arrays import Array
 from bss.base.cards import LocalPath, OneOrMore, Positive
 from bss.base.errors import InputError, warn
@@ -173,7 +173,7 @@ class FolderCard(DatasetCard):
         images = tuple(numbered_files(place, "source"))
         if not images:
             return None
-        mixtures = [path for path in files_in(place, AUDIO_SUFFIXES) if path.stem.lower() in ("mixture", "mix")]
+        mixtures = [place / name for name in audio_names(place) if Path(name).stem.lower() in ("mixture", "mix")]
         if len(mixtures) > 1:
             raise InputError(f"{place} holds both {mixtures[0].name} and {mixtures[1].name}. Keep one.")
         spacing = self._spacing(place.name)
