@@ -17,6 +17,9 @@ methods:
   - method: ssspy-cacgmm
     datasets: validation
     sweep: {iterations: 200, passes: 100, overlap: 50, window: 0.192}
+  - method: ssspy-cacgmm
+    datasets: validation
+    sweep: {iterations: 50, passes: 100, overlap: 75, window: [0.128, 0.192]}
   - method: pra-fastmnmf2
     datasets: validation
     sweep: {iterations: 30, components: 2, overlap: 50, window: [0.128, 0.16, 0.192, 0.256]}

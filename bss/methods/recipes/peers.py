@@ -112,8 +112,8 @@ def ssspy_cacgmm(
     *,
     iterations: Iterations = 50,
     passes: Count = 100,
-    window: Window = 0.192,
-    overlap: Overlap = 50,
+    window: Window = 0.128,
+    overlap: Overlap = 75,
 ) -> Array:
     """ssspy's cACGMM, with its masks applied to every channel."""
     from ssspy.bss.cacgmm import CACGMM
