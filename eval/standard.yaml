@@ -1,9 +1,9 @@
 version: 1
 title: The standard suite (standard-1)
 description: >-
-  Eleven recording conditions, with 16 frozen test scenes each. The best peer of each condition is the third-party
-  method that scored highest on its validation scenes in the experiment standard-peers. Some of the scenes are also
-  given faulty channels, which count in no overall mean.
+  Eleven recording conditions, with 16 frozen test scenes each. The best peer is chosen on validation scenes, in the
+  experiment standard-peers: pyroomacoustics' AuxIVA for circle, its ILRMA for small-array, and ssspy's cACGMM for the
+  rest. Some of the scenes are also given faulty channels, which count in no overall mean.
 datasets: [standard, standard-1-faults]
 include_added: methods
 rank_by: auto
@@ -18,7 +18,13 @@ methods:
   - {method: fastmnmf, datasets: standard}
   - {method: auxiva, label: gaussian-iva, options: {model: gauss}, datasets: standard}
   - {method: ilrma, datasets: standard}
-  - {method: ssspy-cacgmm, label: best peer, datasets: standard}
+  - {method: pra-auxiva, label: best peer, datasets: standard-1-circle}
+  - {method: pra-ilrma, label: best peer, datasets: standard-1-small-array}
+  - method: ssspy-cacgmm
+    label: best peer
+    datasets:
+      [standard-1-close-pair, standard-1-four-talkers, standard-1-measured, standard-1-binaural,
+       standard-1-conversation, standard-1-levels, standard-1-noise, standard-1-moving, standard-1-music]
 analyses:
   - analysis: source-count
     dataset: standard
