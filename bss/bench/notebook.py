@@ -30,7 +30,7 @@ from bss.scenes.scene import Scene
 
 def evaluate(
     method: str | Callable[..., Any],
-    dataset: Name | Iterable[Scene] = "speech-rooms",
+    dataset: Name | Scene | Iterable[Scene] = "speech-rooms",
     *,
     rank_by: str | None = None,
     extra_metrics: Sequence[str] = (),
@@ -86,6 +86,7 @@ def evaluate(
     card = validate(ExperimentCard, asked, "evaluate")
     require_packages(card.all_extra_metrics)
     variant = Variant(with_options(chosen.name, options), with_options(chosen.name, options), chosen, options, {}, None)
+    dataset = [dataset] if isinstance(dataset, Scene) else dataset
     scenes = dataset if isinstance(dataset, Iterable) and not isinstance(dataset, str) else load_dataset(dataset)
     records = _run(variant, scenes, Protocol(extra_metrics=card.all_extra_metrics), verbose)
     rivals = _rivals(records, scenes.as_shipped) if isinstance(scenes, Scenes) else []

@@ -23,6 +23,8 @@ Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 ENTRY_POINT_GROUP = "bss.methods"
 
+_LENGTH_SLACK = 0.02  # An inverse STFT or a strided decoder often misses a few samples.
+
 
 @dataclass(frozen=True)
 class Method:
@@ -94,6 +96,11 @@ def _check_positions(positions: Array, sources: int) -> None:
 
 def as_estimates(values: Array, images: tuple[int, ...]) -> Array:
     """`values` in the shape `images`, or as (sources, samples) if they hold one channel of several."""
+    sources, samples = images[:2]
+    if values.ndim > 1 and len(values) == sources and 0 < abs(values.shape[1] - samples) <= _LENGTH_SLACK * samples:
+        warn(f"the method returned {values.shape[1]} samples, not {samples}, so the end was cut or padded")
+        padding = [(0, 0), (0, max(samples - values.shape[1], 0)), *[(0, 0)] * (values.ndim - 2)]
+        values = np.pad(values[:, :samples], padding)
     if values.shape in (images, images[:2]):
         return values
     if values.shape == (*images[:2], 1):

@@ -91,3 +91,13 @@ def test_the_suite_loads_by_split_and_condition_without_its_data(folder):
         for split in ("test", "validation")
     ]
     assert sizes == [176, 88, 16, 8]
+
+
+@pytest.mark.parametrize("excess", [-100, 100])
+def test_an_output_of_nearly_the_right_length_is_mended(few, excess):
+    def strided(problem):
+        return np.pad(np.tile(problem.mixture[:, 0], (3, 1)), ((0, 0), (0, 100)))[:, : len(problem.mixture) + excess]
+
+    with pytest.warns(bss.InputWarning, match="cut or padded"):
+        table = bss.evaluate(strided, few[0], verbose=False)
+    assert table["si_sdr_improvement"].abs().max() < 0.05
