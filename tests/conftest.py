@@ -2,6 +2,8 @@ import os
 
 # Tests run side by side. This must be set before NumPy loads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# No test may download the suite's recordings.
+os.environ["BSS_DATA_FROM"] = os.devnull
 
 import pytest
 

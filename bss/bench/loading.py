@@ -119,13 +119,14 @@ def load_dataset(
         raise unknown("split", str(split), set(_SPLITS.values()))
     if _SPLITS[split] == "training":
         seed = whole_number(seed, "the seed", 0, 2**64)
-        return TrainingStream(training_scenes(seed, _conditions(name, split), duration))
+        conditions = None if name in ("standard", SUITE) else _conditions(name, split)  # Not all have such a split.
+        return TrainingStream(training_scenes(seed, conditions, duration))
     if seed or duration is not None:
         raise InputError("seed and duration are for the training split: the other scenes are fixed")
     workspace = Workspace(Path())
     if split == "validation":
-        conditions, dataset = _conditions(name, split), f"{SUITE}-validation"
-        specs = [spec for spec in workspace.dataset(dataset).scenes if spec.factors["condition"] in conditions]
+        wanted, dataset = _conditions(name, split), f"{SUITE}-validation"
+        specs = [spec for spec in workspace.dataset(dataset).scenes if spec.factors["condition"] in wanted]
         return Scenes(tuple((dataset, spec) for spec in specs), frozenset([dataset]))
     if str(name) not in workspace.dataset_cards and Path(name).suffix.lower() in YAML_SUFFIXES:
         own = datasets.load_dataset(Path(name).resolve(), {})
