@@ -73,7 +73,7 @@ def frame_likeness(mixture: Array, fs: int) -> Likeness | None:
 
 
 def _spread(items: Array, most: int) -> Array:
-    return items[np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)]
+    return np.asarray(items[np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)])
 
 
 def _pairs(channels: int) -> list[tuple[int, ...]]:
@@ -116,7 +116,7 @@ def _compared(points: Array, weights: Array, times: Array) -> Likeness:
 
     def grams(values: Array) -> Array:
         bands = (band.reshape(-1, len(times)) for band in np.split(values, edges, axis=1))
-        return np.stack([band.T @ band for band in bands]) * (lags > 0) / len(values)
+        return np.asarray(np.stack([band.T @ band for band in bands]) * (lags > 0) / len(values))
 
     masses = np.add.reduceat(weights.mean(0), [0, *edges]) + 1e-9
     return Likeness(grams(points), grams(weights), masses, lags)
