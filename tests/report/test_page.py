@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 
 import pytest
@@ -48,7 +49,7 @@ def test_the_page_sorts_plays_and_keeps_names_as_text_offline(tmp_path, page):
     ranked = table.locator("td:nth-child(2)").all_inner_texts()
     assert ranked == ["binary-mask", "mixture", ODD]
     for expected in (ranked, ranked[::-1]):
-        table.get_by_role("button", name="SDR", exact=True).click()
+        table.get_by_role("button", name=re.compile("^SDR")).click()
         assert table.locator("td:nth-child(2)").all_inner_texts() == expected
 
     assert page.locator("audio").count() == 1 + 3 * 2
