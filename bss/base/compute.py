@@ -16,10 +16,12 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+_LIBERTIES = {"reassoc", "contract", "nsz", "arcp"}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": _LIBERTIES}
 
 
 @cache
@@ -44,9 +46,8 @@ def _compiled(function: Function, **hints: bool) -> Function:
     imported = {
         (f.__qualname__, _file_hash(f.__code__.co_filename)) for f in visible if f.__module__ != function.__module__
     }
-    function.__qualname__ += (
-        f"_{hashlib.sha256(repr([_file_hash(__file__), sorted(imported)]).encode()).hexdigest()[:8]}"
-    )
+    settings = {**options, "fastmath": sorted(_LIBERTIES)}
+    function.__qualname__ += f"_{hashlib.sha256(repr([settings, sorted(imported)]).encode()).hexdigest()[:8]}"
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # Neither the installation nor the home folder is writable.
@@ -87,6 +88,33 @@ def step(function: Function) -> Function:
 def formula(function: Function) -> Function:
     """A function of scalars, which is inlined so that the loop around it can vectorise."""
     return _compiled(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Numba sends its compile event only after it has found nothing in its cache."""
+
+    def __init__(self) -> None:
+        self.waiting: list[Callable[[], object]] = []
+
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"].targetoptions.get("fastmath") == _LIBERTIES:  # not another library's function
+            self.announce()
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+    def announce(self) -> None:
+        while self.waiting:
+            self.waiting.pop(0)()
+
+
+_announcer = _Announcer()
+event.register("numba:compile", _announcer)
+
+
+def on_first_compile(callback: Callable[[], object]) -> None:
+    """Calls `callback` once, just before the next kernel that is not in the cache is compiled; else never."""
+    _announcer.waiting.append(callback)
 
 
 def thread_count() -> int:

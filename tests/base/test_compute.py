@@ -76,3 +76,22 @@ def test_threads_are_counted_without_numbas_default(monkeypatch):
     monkeypatch.delenv("NUMBA_NUM_THREADS", raising=False)
     monkeypatch.delattr(numba.config, "NUMBA_DEFAULT_NUM_THREADS")
     assert compute.thread_count() == os.cpu_count()
+
+
+ANNOUNCED = """
+    from bss.base.compute import kernel, on_first_compile
+
+    @kernel
+    def double(x):
+        return 2 * x
+
+    on_first_compile(lambda: print("compiling"))
+    print(double(1), double(1.5))
+"""
+
+
+def test_a_compilation_is_announced_once_and_a_cached_kernel_never(tmp_path):
+    script = write(tmp_path / "kernels.py", ANNOUNCED)
+    environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+    runs = [subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True) for _ in range(2)]
+    assert [run.stdout for run in runs] == ["compiling\n2 3.0\n", "2 3.0\n"], runs[0].stderr
