@@ -5,7 +5,7 @@ import importlib
 import os
 from pathlib import Path
 
-NAMES = ("core", "blind", "nmf", "localization", "scaling", "long", "agreement")
+NAMES = ("core", "blind", "nmf", "localization", "scaling", "long", "agreement", "targets")
 
 
 def main() -> None:
@@ -19,12 +19,16 @@ def main() -> None:
         os.environ[variable] = str(arguments.threads)  # Before NumPy is imported.
 
     from benchmarks.measuring import page
+    from bss.base.errors import InputError
     from bss.base.files import write_text
     from bss.scenes.fetch import fetch_voices
 
     fetch_voices()
     for name in arguments.names or NAMES:
-        text = page(importlib.import_module(f"benchmarks.{name}"), arguments.threads)
+        try:
+            text = page(importlib.import_module(f"benchmarks.{name}"), arguments.threads)
+        except InputError as error:
+            parser.exit(2, f"error: {error}\n")
         write_text(Path(__file__).parent / "results" / f"{name}.md", text)
         print(text, flush=True)
 

@@ -14,6 +14,7 @@ import numpy as np
 import yaml
 
 import bss
+from benchmarks.checkouts import RELEASE
 from bss.base.arrays import Array
 from bss.bench.workspace import Workspace
 from bss.methods.registry import all_methods
@@ -104,6 +105,11 @@ def scored_comparison(task: str, peer: str, ours: Measured, theirs: Measured, ta
         "Our settings": listed(ours.settings),
         "Peer's settings": listed(theirs.settings),
     }
+
+
+def target_row(what: str, release: str, ours: str, target: str, met: bool) -> Row:
+    """A row of the page `targets`. `checkouts` and `footprint` measure the release."""
+    return {"What": what, f"Release {RELEASE}": release, "Ours": ours, "Target": target, "Met": "yes" if met else "no"}
 
 
 def page(benchmark: ModuleType, threads: int) -> str:

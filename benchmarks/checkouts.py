@@ -1,0 +1,104 @@
+"""Runs our code and that of the last release, each in a process of its own."""
+
+import inspect
+import io
+import os
+import pickle
+import subprocess
+import sys
+import tarfile
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from bss.base.errors import InputError
+from bss.base.files import cache_folder
+
+RELEASE = "8ba32db"
+OURS = Path(__file__).resolve().parents[1]
+
+# Linux only. getrusage would count the parent's memory too.
+_PROGRAM = """
+import pickle, re
+from pathlib import Path
+{source}
+folder = Path({folder!r})
+result = {name}(*pickle.loads((folder / "arguments").read_bytes()))
+(kilobytes,) = re.findall(r"VmHWM:\\s*(\\d+)", Path("/proc/self/status").read_text())
+(folder / "result").write_bytes(pickle.dumps((result, int(kilobytes) * 1024 / 1e9)))
+"""
+
+
+@dataclass(frozen=True)
+class Finished:
+    """What a function returned, the wall time and peak memory of its whole process, and what that wrote to stderr."""
+
+    result: Any
+    seconds: float
+    gigabytes: float
+    messages: str
+
+
+def release() -> Path:
+    """The folder that BSS_RELEASE names, or else a copy of the release in the cache, made from git's history."""
+    if named := os.environ.get("BSS_RELEASE"):
+        if not Path(named, "bss", "__init__.py").is_file():
+            raise InputError(f"BSS_RELEASE is {named}, which is not a checkout of bss-bench")
+        return Path(named).resolve()
+    folder = cache_folder() / "releases" / RELEASE
+    if not folder.is_dir():
+        try:
+            archive = subprocess.run(["git", "archive", RELEASE], cwd=OURS, check=True, capture_output=True).stdout
+        except (OSError, subprocess.CalledProcessError):
+            raise InputError(
+                f"git cannot find release {RELEASE} in {OURS}. Use a clone with its whole history, "
+                "or set BSS_RELEASE to a checkout of that commit."
+            ) from None
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(dir=folder.parent) as scratch, tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(Path(scratch, RELEASE), filter="data")
+            Path(scratch, RELEASE).rename(folder)
+    return folder
+
+
+def run_in(
+    checkout: Path, function: Callable[..., Any], *arguments: Any, environment: Mapping[str, str] | None = None
+) -> Finished:
+    """Calls `function` in a new process and an empty folder, where `import bss` finds the code of `checkout`.
+
+    Only the function's source is sent, so it must import whatever it uses.
+    """
+    with TemporaryDirectory() as folder:
+        Path(folder, "arguments").write_bytes(pickle.dumps(arguments))
+        program = _PROGRAM.format(source=inspect.getsource(function), name=function.__name__, folder=folder)
+        start = time.perf_counter()
+        process = subprocess.run(
+            [sys.executable, "-c", f"from __future__ import annotations\n{program}"],
+            cwd=folder,
+            env={**os.environ, **(environment or {}), "PYTHONPATH": str(checkout)},
+            capture_output=True,
+            text=True,
+        )
+        seconds = time.perf_counter() - start
+        if process.returncode:
+            raise RuntimeError(f"{function.__name__} failed in {checkout}:\n{process.stderr}")
+        result, gigabytes = pickle.loads(Path(folder, "result").read_bytes())
+    return Finished(result, seconds, gigabytes, process.stderr)
+
+
+def command_in(checkout: Path, *words: object, environment: Mapping[str, str] | None = None) -> Finished:
+    """Runs `bss WORDS`. Give absolute paths."""
+    return run_in(checkout, _command, [str(word) for word in words], environment=environment)
+
+
+def _command(words: list[str]) -> None:
+    import sys
+
+    from bss.cli.main import main
+
+    sys.argv = ["bss", *words]
+    if status := main():
+        sys.exit(status)
