@@ -1,5 +1,9 @@
 """The base of every validated file, and the messages for invalid ones."""
 
+import ast
+import inspect
+import textwrap
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
@@ -18,11 +22,16 @@ from bss.base.errors import InputError, suggestion
 
 FORMAT_VERSION = 1
 
+_PROSE_KEYS = ("title", "description")  # Left empty, they mean none.
+
 Item = TypeVar("Item")
 
 
 class Card(BaseModel):
-    """Keys and keywords may be in any letter case; an unknown or repeated key is an error."""
+    """Keys and keywords may be in any letter case; an unknown or repeated key is an error.
+
+    A docstring under a key describes it in the schema.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
 
@@ -39,7 +48,32 @@ class Card(BaseModel):
             if key in normalised:
                 raise ValueError(f"duplicate key {written!r}. Keep one of the two.")
             normalised[key] = _keyword(value) if _holds_keywords(cls.model_fields[key].annotation) else value
-        return normalised
+        return {key: value for key, value in normalised.items() if value is not None or key not in _PROSE_KEYS}
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core: Any, handler: Any) -> dict[str, Any]:
+        # Not pydantic's use_attribute_docstrings, which would parse the source at every import.
+        schema: dict[str, Any] = handler(core)
+        keys = handler.resolve_ref_schema(schema).get("properties", {})
+        for kind in cls.__mro__[: cls.__mro__.index(Card)]:
+            for key, docstring in _attribute_docstrings(kind).items():
+                if key in keys:
+                    keys[key].setdefault("description", docstring)
+        for key in _PROSE_KEYS:
+            if keys.get(key, {}).get("type") == "string":
+                keys[key]["type"] = ["string", "null"]
+        return schema
+
+
+def _attribute_docstrings(kind: type) -> dict[str, str]:
+    definition = ast.parse(textwrap.dedent(inspect.getsource(kind))).body[0]
+    assert isinstance(definition, ast.ClassDef)
+    docstrings = {}
+    for pair in pairwise(definition.body):
+        match pair:
+            case ast.AnnAssign(target=ast.Name(id=key)), ast.Expr(value=ast.Constant(value=str(text))):
+                docstrings[key] = " ".join(text.split())
+    return docstrings
 
 
 def _key(written: object) -> str:

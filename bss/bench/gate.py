@@ -40,6 +40,7 @@ class Entry(Card):
         DEFAULT_TOLERANCE, description="The loss that a scene may show, in the score's unit."
     )
     dataset: Name = DATASET
+    """The dataset on whose scenes the scores were measured."""
     metric: Name | None = Field(None, description="A column of scores.csv. By default sdr, or rmse for a localiser.")
     scores: dict[str, float | None] = Field(
         description="For each scene, the mean score (for rmse, its negative); null where the method does not apply."
@@ -56,6 +57,7 @@ class Entry(Card):
 class Baseline(Card):
     version: Version = FORMAT_VERSION
     methods: dict[str, Entry] = {}
+    """The recorded scores, by the method's name. `bss check --update` writes them."""
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,9 @@ class MethodCard(Card):
     version: Version = FORMAT_VERSION
     name: Name | None = Field(None, description="By default, the file's name.")
     description: str = ""
+    """What the method does and when to use it, for `bss list` and the report."""
     track: Track = "blind"
+    """What the method is told besides the mixture. It is ranked only within its track."""
     command: list[str] | None = Field(None, min_length=1, description="Program and arguments. No shell reads them.")
     options: dict[str, str] = Field({}, description="Further placeholders for the command, with their defaults.")
     time_limit: Positive = Field(600, description="Seconds for one mixture.")

@@ -22,8 +22,10 @@ class FaultsCard(DatasetCard):
     """The channel, the level, the offset and the drift of each fault are drawn from the seed."""
 
     kind: Literal["faults"] = "faults"
+    """Scenes of the standard suite with a faulty channel."""
     recording: str = Field("", description="A condition of the standard suite.")
     split: Literal["test", "validation"] = "test"
+    """Report on test; choose settings on validation."""
     count: int = Field(1, ge=1, description="How many of its scenes, from the first.")
     faults: OneOrMore[Fault] = Field(["none"], description="Those from dead on need three microphones or more.")
 

@@ -88,9 +88,12 @@ class FolderCard(DatasetCard):
     """
 
     kind: Literal["folder"] = "folder"
+    """Recorded scenes with their true images, or a corpus of them."""
     folder: LocalPath
+    """Holds the scenes or the corpus. A relative path starts at the card."""
     include: OneOrMore[str] = Field(["*"], description="Patterns for the names of the scenes to take.")
     exclude: OneOrMore[str] | None = None
+    """Patterns for the names of the scenes to leave out."""
     count: SceneCount | None = Field(None, description="Take only the first so many scenes.")
     split: str | None = Field(
         None, description="Of a corpus, such as wav8k/min/tt or cv_dev93. By default, the only test split."

@@ -35,7 +35,9 @@ class PannedCard(MixedCard):
     """Sources at equal angles, symmetric about the centre."""
 
     kind: Literal["panned"] = "panned"
+    """Stereo mixtures made by panning, with no delay and no room."""
     n_sources: OneOrMore[SourceCount] = [3]
+    """How many sources. Each value gives scenes of its own."""
     angle: Positive | None = Field(None, description="Degrees between neighbours. By default 50 - 5 n_sources.")
     draws: SceneCount = Field(1, description="Mixtures of other excerpts, in another order, for each combination.")
 

@@ -24,12 +24,17 @@ class RandomRoomsCard(MixedCard):
     """Each scene draws one value from every list, and its positions at random."""
 
     kind: Literal["random-rooms"] = "random-rooms"
+    """Simulated rooms whose sizes and positions are drawn from the seed."""
     count: SceneCount = Field(description="Number of scenes.")
     smallest_room: Size = (3.5, 3.0, 2.4)
+    """The least size along x, y and z, in metres."""
     largest_room: Size = (8.0, 6.0, 3.2)
+    """The greatest size along x, y and z, in metres."""
     t60: OneOrMore[NonNegative] = Field([0.15, 0.25, 0.4], description="Seconds.")
     n_sources: OneOrMore[SourceCount] = [3]
+    """How many sources. Each scene draws one value."""
     microphones: OneOrMore[ChannelCount] = [2]
+    """How many microphones, on a line. Each scene draws one value."""
     spacing: OneOrMore[Positive] = Field([0.05], description="Metres between neighbours on a line.")
     distance: tuple[Positive, Positive] = Field((0.6, 1.8), description="Nearest and farthest source, in metres.")
     max_azimuth: Annotated[float, Field(gt=0, le=180)] = Field(75, description="Degrees from the array's broadside.")

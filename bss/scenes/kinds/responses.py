@@ -46,6 +46,7 @@ class ResponsesCard(MixedCard):
     """Each scene takes `n_sources` positions of one room: far apart if their azimuths are known, or else in order."""
 
     kind: Literal["responses"] = "responses"
+    """Dry signals through measured impulse responses."""
     folder: LocalPath = Field(
         description="SOFA files, Aachen's .mat files, or one multichannel audio file for each source position. "
         "Or a single SOFA file."

@@ -45,9 +45,12 @@ class ArrayCard(Card):
     """A line of microphones along x, or a recording arrangement that faces +y."""
 
     centre: Point
+    """The array's [x, y, z], in metres."""
     spacing: Positive | None = Field(None, description="Metres between neighbours on a line.")
     microphones: ChannelCount = 2
+    """How many stand on the line."""
     arrangement: Literal["xy", "ortf", "nos", "ab", "decca"] | None = None
+    """A stereo pair or a Decca tree, in place of `spacing`."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -70,6 +73,7 @@ class NoiseCard(Card):
     """Background noise, which becomes the last source."""
 
     kind: NoiseKind
+    """What the noise sounds like."""
     field: NoiseField = Field("diffuse", description="From all directions, or from one quarter of them.")
     snr: Annotated[float, Field(ge=-60, le=120)] = Field(0, description="In dB.")
 
@@ -78,11 +82,14 @@ class RoomsCard(MixedCard):
     """Every list is an axis of the grid, except those of positions and azimuths."""
 
     kind: Literal["rooms"] = "rooms"
+    """A grid of simulated rooms, with the positions that the card gives."""
     room: Size = Field(description="Metres along x, y and z.")
     t60: OneOrMore[NonNegative] = Field(description="Nominal reverberation times in seconds; 0 is anechoic.")
     calibrate_t60: bool = Field(False, description="Chooses the walls so that the responses measure `t60`.")
     sound_speed: Positive = SOUND_SPEED
+    """In metres per second."""
     array: ArrayCard | None = None
+    """The microphones, as a line or a recording arrangement. Or give `microphones`."""
     microphones: list[Point] | None = Field(
         None, min_length=1, max_length=MAX_CHANNELS, description="Before those of `array`, if there are both."
     )
@@ -109,6 +116,7 @@ class RoomsCard(MixedCard):
     source_error: OneOrMore[NonNegative] | None = Field(None, description="Metres by which stated sources are off.")
     t60_factor: OneOrMore[Positive] | None = Field(None, description="The stated T60 over the true one.")
     background: NoiseCard | None = None
+    """Noise to add, which becomes the last source."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

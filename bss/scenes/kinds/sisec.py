@@ -33,6 +33,7 @@ class SisecCard(DatasetCard):
     """
 
     kind: Literal["sisec"] = "sisec"
+    """Files under the names of the SiSEC campaigns."""
     folder: LocalPath = Field(description="Searched with its subfolders.")
     task: Task = Field("any", description="More sources than channels, no more, or with background noise.")
     prefer: OneOrMore[str] = Field(["*"], description="Name patterns; the first that matches a scene selects them.")

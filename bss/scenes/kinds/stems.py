@@ -42,6 +42,7 @@ class StemsCard(DatasetCard):
     """MUSDB18-HQ's layout, or any other with one folder for each song. The song's own mixture is ignored."""
 
     kind: Literal["stems"] = "stems"
+    """Songs, each a folder of stems."""
     folder: LocalPath | None = Field(None, description="Without one, bands of our own composer are rendered.")
     songs: SceneCount | None = Field(None, description="So many are rendered, or taken from the card's own folder.")
     independent_unit: OneOrMore[Name] | None = Field(
@@ -52,6 +53,7 @@ class StemsCard(DatasetCard):
         None, description="Seconds into each song; less where it is too short. By default, where every stem is active."
     )
     duration: Duration = 10.0
+    """Seconds of each song."""
     percussive: OneOrMore[str] | None = Field(
         None, description="Patterns for the percussive stems. The sources are then two: harmonic and percussive."
     )

@@ -16,8 +16,10 @@ class StandardCard(DatasetCard):
     """One condition of the standard suite. No key and no setting changes its scenes."""
 
     kind: Literal["standard-1"] = "standard-1"
+    """One condition of the frozen standard suite."""
     condition: str = Field("", description=f"One of: {', '.join(CONDITIONS)}.")
     split: Literal["test", "validation"] = "test"
+    """Report on test; choose settings on validation."""
 
     def scenes(self) -> Iterator[SceneSpec]:
         condition = self.condition.lower()
