@@ -1,16 +1,14 @@
-"""Multichannel NMF: the survey's algorithms, the thesis's (7.1), and the rank-1 ones with an anechoic prior."""
+"""Multichannel NMF: the survey's algorithms, and the thesis's (7.1)."""
 
 from typing import Literal
 
 import numpy as np
 
-from bss.base.arrays import TINY, Array
+from bss.base.arrays import Array
 from bss.base.hermitian import loaded, unit_trace
 from bss.gaussian.model import SpatialModel, SpectralModel
-from bss.gaussian.spatial.anechoic_prior import AnechoicChain
 from bss.gaussian.spatial.diagonalisable import Diagonalisable
 from bss.gaussian.spatial.full_rank import FullRank, RiccatiFullRank
-from bss.gaussian.spatial.rank_one import RankOne
 from bss.gaussian.spectral.factorised import Nmf, Ntf, Rule, kullback_leibler
 from bss.gaussian.spectral.low_rank import LowRank
 from bss.initialization.masks import parameters_from_masks
@@ -128,28 +126,3 @@ def fullrank_nmf(
 
 def _masked_powers(stft: Analysis, vectors: Array) -> Array:
     return np.asarray((np.abs(binary_mask(stft.coefficients, vectors)) ** 2).sum(2))
-
-
-def _rank_one(problem: Problem, kind: type[RankOne], iterations: int, components: int, window: float) -> Array:
-    stft = Analysis.of(problem, "stft", window)
-    vectors = clustered_start(problem, stft)[0] + 1e-12
-    vectors /= np.linalg.norm(vectors, axis=-1, keepdims=True) + TINY
-    nmf = nmf_of(_masked_powers(stft, vectors), components, problem.rng, "em", iterations=100)
-    spatial = kind.starting_from(vectors, stft.observed)
-    return stft.separated(
-        spatial if spatial.isotropic else RankOne(vectors, spatial.noise_powers, True), nmf, iterations
-    )
-
-
-@recipe("rank1-nmf")
-def rank1_nmf(problem: Problem, *, iterations: Iterations = 50, components: Count = 4, window: Window = 0.128) -> Array:
-    """Rank-1 multichannel NMF by maximum likelihood, from hierarchical clustering and binary masks."""
-    return _rank_one(problem, RankOne, iterations, components, window)
-
-
-@recipe("rank1-nmf-anechoic")
-def rank1_nmf_anechoic(
-    problem: Problem, *, iterations: Iterations = 50, components: Count = 4, window: Window = 0.128
-) -> Array:
-    """Rank-1 multichannel NMF by MAP, with an anechoic Markov prior on the mixing filters."""
-    return _rank_one(problem, AnechoicChain, iterations, components, window)
