@@ -1,0 +1,1 @@
+"""The parts of the trained spectral model: its frequency grid, its inputs, and the network itself."""
