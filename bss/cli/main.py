@@ -13,6 +13,8 @@ from bss import __version__
 from bss.base.process import tune_process
 from bss.cli.failures import EXPECTED, explained, show_warning
 
+_RESUMING = "After an interruption, the same command goes on from its last checkpoint."
+
 
 def _cores(text: str) -> int:
     if text != "all" and not (text.isdecimal() and int(text) > 0):
@@ -97,6 +99,19 @@ def build_parser() -> argparse.ArgumentParser:
 
     command("list", "list methods, datasets and experiments").add_argument("--json", action="store_true")
     command("init", "write a working folder with examples").add_argument("folder", type=Path, metavar="DIR")
+
+    train = command("train", "train the network of the method learned (needs the train extra)", _RESUMING)
+    train.add_argument("output", type=Path, metavar="FILE", help="the weights to write, such as my-weights.npz")
+    train.add_argument("--sources", type=Path, metavar="DIR", help="your recordings, each of one talker or instrument")
+    train.add_argument("--start", metavar="FILE", help="weights to go on from, or `shipped` (default: random ones)")
+    train.add_argument(
+        "--rounds", type=int, default=1700, metavar="N", help="of two scenes each (default: %(default)s)"
+    )
+    train.add_argument("--scenes", type=int, default=700, metavar="N", help="to simulate (default: %(default)s)")
+    train.add_argument("--seed", type=int, default=0, metavar="N")
+    train.add_argument("--work", type=Path, default=Path("work/training"), metavar="DIR", help="default: %(default)s")
+    train.add_argument("--overwrite", action="store_true", help="replace earlier weights")
+    add_cores(train)
 
     export = command("export", "write a dataset's mixtures, to separate them elsewhere")
     export.add_argument("dataset", metavar="DATASET")

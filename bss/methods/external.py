@@ -45,6 +45,7 @@ class MethodCard(Card):
     estimates: LocalPath | None = Field(None, description="A folder that holds DATASET/SCENE/source_N.wav.")
     depends: OneOrMore[str] | None = Field(None, description="Further files or folders whose change reruns it.")
     mono: bool = Field(False, description="Its files hold one channel at any gain, even where the mixture is mono.")
+    trained_on: str = Field("", description="For a trained method, its training data in a few words.")
 
     @field_validator("command", mode="before")
     @classmethod
@@ -80,6 +81,7 @@ def register_card(path: Path) -> None:
     run.__qualname__ = str(path)
     method = Method(name, card.track, run, card.description, path, (), card.time_limit, card.estimates, home=path)
     depends = existing_paths(card.depends or [], path)
+    method = replace(method, trained_on=" ".join(card.trained_on.split()))
     register(replace(method, depends=depends, is_command=card.command is not None, mono=card.mono))
 
 

@@ -47,6 +47,19 @@ class Method:
     depends: tuple[Path, ...] = ()
     is_command: bool = False
     mono: bool = False  # Whether its stored estimates count as one channel at any gain.
+    trained_on: str = ""
+
+    def training(self, options: Mapping[str, Any]) -> str:
+        """What it was trained on when it runs with these options, or nothing if it is not trained."""
+        chosen = {**self.defaults, **options}
+        if not self.built_in or not (self.name == "learned" or "neural" in str(chosen.get("spectral"))):
+            return self.trained_on
+        from bss.gaussian.network import load_network
+
+        try:
+            return load_network(chosen.get("weights") or "").trained_on or "unstated data"
+        except InputError:  # The run itself reports it.
+            return "unstated data"
 
     @property
     def built_in(self) -> bool:
@@ -135,7 +148,7 @@ def _definition(method: Method) -> tuple[Path | str, str]:
 
 
 def method(
-    name: str, track: Track = "blind", *, packages: tuple[str, ...] = (), depends: Paths = ()
+    name: str, track: Track = "blind", *, packages: tuple[str, ...] = (), depends: Paths = (), trained_on: str = ""
 ) -> Callable[[Separator], Separator]:
     """Registers a separator under a name, for `separate`, `evaluate`, experiments and the leaderboard.
 
@@ -154,6 +167,8 @@ def method(
     depends : path or iterable of paths
         Files or folders, relative to the method's own file, whose change makes ``bss bench`` run it again.
         Needed only for what Python neither imports nor opens, and no option names.
+    trained_on : str
+        For a trained method, its training data in a few words. The leaderboard shows them.
 
     Returns
     -------
@@ -170,7 +185,7 @@ def method(
     >>> bss.separate(mixture, 16000, 3, "share", gain=0.2).shape
     (3, 8000, 2)
     """
-    return registering(name, track, packages=packages, depends=depends)
+    return registering(name, track, packages=packages, depends=depends, trained_on=" ".join(str(trained_on).split()))
 
 
 def localizer(
