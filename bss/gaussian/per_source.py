@@ -1,6 +1,6 @@
 """A model of its own for each source."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -9,6 +9,7 @@ import numpy as np
 from bss.base.arrays import Array
 from bss.gaussian.model import SpatialModel, SpectralModel
 from bss.gaussian.posterior import Posterior
+from bss.gaussian.spatial.filters import FilterPosterior
 
 
 class CovarianceModel(SpatialModel, Protocol):
@@ -18,14 +19,15 @@ class CovarianceModel(SpatialModel, Protocol):
     def updated(self, posterior: Posterior, variances: Array) -> "CovarianceModel": ...
 
 
-class _OneSource(Posterior):
-    """The part of a posterior that concerns one source."""
+class _Part(Posterior):
+    """The part of a posterior that concerns one source, or a few neighbours."""
 
-    def __init__(self, whole: Posterior, source: int) -> None:
-        self._whole, self._own = whole, slice(source, source + 1)
-        self.variances, self.rank = whole.variances[self._own], whole.rank
+    def __init__(self, whole: Posterior, first: int, count: int = 1) -> None:
+        self._whole, self._own = whole, slice(first, first + count)
+        self.variances = whole.variances[self._own]
+        self.rank = whole.ranks[first] if isinstance(whole, FilterPosterior) else whole.rank
 
-    def at(self, variances: Array) -> "_OneSource":
+    def at(self, variances: Array) -> "_Part":
         assert variances is self.variances, "one source's model cannot ask for another E-step"
         return self
 
@@ -46,14 +48,15 @@ class SpectralPerSource:
     """Each part must be a plain M-step on the free variances of one source."""
 
     parts: tuple[SpectralModel, ...]
-    shares_e_step = False  # Valid for every spatial model, and no slower: other variances need a second pass anyway.
+    # False is valid for every spatial model, and no slower where other variances need a second pass anyway.
+    shares_e_step: bool = False
 
     @cached_property
     def variances(self) -> Array:
         return np.concatenate([part.variances for part in self.parts])
 
     def updated(self, posterior: Posterior) -> "SpectralPerSource":
-        return SpectralPerSource(tuple(part.updated(_OneSource(posterior, j)) for j, part in enumerate(self.parts)))
+        return replace(self, parts=tuple(part.updated(_Part(posterior, j)) for j, part in enumerate(self.parts)))
 
     def log_prior(self) -> float:
         return sum(part.log_prior() for part in self.parts)
@@ -65,13 +68,18 @@ class SpatialPerSource:
 
     parts: tuple[CovarianceModel, ...]
 
+    @cached_property
+    def covariances(self) -> Array:
+        return np.concatenate([part.covariances for part in self.parts])
+
     def posterior(self, observed: Array, variances: Array) -> Posterior:
-        return Posterior(observed, variances, np.concatenate([part.covariances for part in self.parts]))
+        return Posterior(observed, variances, self.covariances)
 
     def updated(self, posterior: Posterior, variances: Array) -> "SpatialPerSource":
-        model = self
+        model, first = self, 0
         for j, part in enumerate(self.parts):
-            own = _OneSource(model.posterior(posterior.observed, variances), j)
+            own = _Part(model.posterior(posterior.observed, variances), first, len(part.covariances))
+            first += len(part.covariances)
             model = SpatialPerSource((*model.parts[:j], part.updated(own, own.variances), *model.parts[j + 1 :]))
         return model
 

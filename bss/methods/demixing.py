@@ -5,6 +5,7 @@ import numpy as np
 from bss.base.arrays import TINY, Array
 from bss.base.errors import NotApplicable
 from bss.base.hermitian import adjoint, loaded
+from bss.gaussian.spatial.subband import delayed
 
 
 def determined(coefficients: Array, sources: int) -> Array:
@@ -24,3 +25,14 @@ def projected_back(coefficients: Array, outputs: Array) -> Array:
     scale = 1 / np.sqrt(np.einsum("fjj->fj", gram).real + TINY)[:, None]
     mixing = (coefficients @ conjugates * scale) @ np.linalg.inv(loaded(gram * scale * scale.swapaxes(1, 2))) * scale
     return np.asarray(mixing.transpose(2, 0, 1)[..., None] * outputs.swapaxes(0, 1)[:, :, None])
+
+
+def filtered_back(coefficients: Array, outputs: Array, taps: int) -> Array:
+    """`projected_back` through filters over so many past frames too, which put the reverberation back."""
+    images = projected_back(coefficients, delayed(outputs, range(taps + 1)))
+    return np.asarray(images.reshape(taps + 1, -1, *images.shape[1:]).sum(0))
+
+
+def affordable_taps(taps: int, frames: int, signals: int) -> int:
+    """No more than leave three frames for each coefficient of a filter over so many signals, or the fit is wild."""
+    return max(min(taps, frames // (3 * signals) - 1), 0)

@@ -1,6 +1,6 @@
 """Joint dereverberation and demixing: y = x - G (past frames of x), then s = Q y (survey 1.110 and 1.111)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +15,8 @@ from bss.transforms.covariance import outer_products
 def delayed(coefficients: Array, lags: range) -> Array:
     """(F, I, N) at each lag, stacked: (F, I * lags, N)."""
     frames = coefficients.shape[2]
-    return np.concatenate([np.pad(coefficients, ((0, 0), (0, 0), (lag, 0)))[..., :frames] for lag in lags], axis=1)
+    copies = [np.pad(coefficients, ((0, 0), (0, 0), (lag, 0)))[..., :frames] for lag in lags]
+    return np.concatenate(copies, axis=1) if copies else coefficients[:, :0]
 
 
 @dataclass(frozen=True)
@@ -48,16 +49,21 @@ class SubbandDemixing:
 
     def updated(self, posterior: Posterior, variances: Array) -> "SubbandDemixing":
         demixing = self._narrowband[1].updated(posterior, variances).demixing
-        # Each output's row of Q G is a weighted linear prediction of its row of Q x.
+        return replace(self, demixing=demixing).repredicted(np.matmul(*factors_of(variances, len(demixing))))
+
+    def repredicted(self, variances: Array) -> "SubbandDemixing":
+        """With the best G for (J, F, N) variances: each row of Q G is a weighted linear prediction of that of Q x."""
+        if not self.past.size:
+            return self
         # Solved for as a step from the present row, so that the loading can shorten the step but never reverse it.
-        residuals, conjugates = demixing @ self.dereverberated, np.ascontiguousarray(adjoint(self.past))
+        residuals, conjugates = self.demixing @ self.dereverberated, np.ascontiguousarray(adjoint(self.past))
         steps = []
-        for j, variance in enumerate(np.matmul(*factors_of(variances, len(demixing)))):
+        for j, variance in enumerate(variances):
             weighted = conjugates / (variance[..., None] + 1e-12)
             normal = loaded(self.past @ weighted, 1e-10)
             steps.append(adjoint(np.linalg.solve(normal, adjoint(residuals[:, j, None] @ weighted))))
-        prediction = self.prediction + np.linalg.solve(demixing, np.concatenate(steps, axis=1))
-        return SubbandDemixing(self.mixture, self.past, prediction, demixing)
+        prediction = self.prediction + np.linalg.solve(self.demixing, np.concatenate(steps, axis=1))
+        return replace(self, prediction=prediction)
 
     def log_prior(self) -> float:
         return 0.0

@@ -7,12 +7,12 @@ import numpy as np
 from bss.base.arrays import Array
 from bss.gaussian.model import SpatialModel, SpectralModel, fit
 from bss.gaussian.spatial.diagonalisable import Diagonalisable
-from bss.gaussian.spatial.subband import SubbandDemixing, delayed
+from bss.gaussian.spatial.subband import SubbandDemixing
 from bss.gaussian.spectral.factorised import Nmf
 from bss.gaussian.spectral.low_rank import FlatSpectra, LowRank
 from bss.methods.analysis import Analysis
 from bss.methods.conditioning import recipe
-from bss.methods.demixing import determined, projected_back
+from bss.methods.demixing import affordable_taps, determined, filtered_back, projected_back
 from bss.methods.options import Bounds, Count, Iterations, Window
 from bss.methods.problem import Problem
 from bss.transforms.covariance import outer_products
@@ -79,7 +79,7 @@ def subband_ilrma(
     """ILRMA jointly with dereverberation by linear prediction. With `dereverberate`, the images come back dry."""
     stft = Analysis.of(problem, "stft", window)
     x = determined(stft.coefficients, problem.n_sources)
-    taps = min(taps, x.shape[2] // (3 * x.shape[1]) - 1)  # Three frames for each coefficient, or the fit is wild.
+    taps = affordable_taps(taps, x.shape[2], x.shape[1])
     if taps < 1:
         return ilrma(problem, iterations=iterations, components=components, window=window)
     spectral = _low_rank(x, components, problem.rng)
@@ -87,6 +87,5 @@ def subband_ilrma(
         stft.observed, SubbandDemixing.starting_from(x, range(1, taps + 1)), spectral, iterations, traced=False
     ).spatial
     assert isinstance(spatial, SubbandDemixing)
-    lags = range(1 if dereverberate else taps + 1)  # The outputs' own past puts the reverberation back.
-    images = projected_back(stft.coefficients, delayed(spatial.demixing @ spatial.dereverberated, lags))
-    return stft.signals(images.reshape(len(lags), -1, *images.shape[1:]).sum(0))
+    outputs = spatial.demixing @ spatial.dereverberated
+    return stft.signals(filtered_back(stft.coefficients, outputs, 0 if dereverberate else taps))

@@ -2,44 +2,38 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 import numpy as np
 
-from bss.audio.checks import as_samples
-from bss.audio.files import read_audio, resample
 from bss.base.arrays import TINY, Array
 from bss.base.errors import InputError, unknown
-from bss.base.hermitian import principal_vectors
-from bss.gaussian.model import SpatialModel, SpectralModel, fit
-from bss.gaussian.per_source import CovarianceModel, SpatialPerSource, SpectralPerSource
-from bss.gaussian.spatial.directions import DirectionKernels, DirectionMixture, alignments
-from bss.gaussian.spatial.full_rank import FixedCovariances, FullRank
-from bss.gaussian.spatial.rank_one import RankOne
-from bss.gaussian.spectral.all_pole import Autoregressive, ExcitationFilter, all_pole_fit
-from bss.gaussian.spectral.continuity import ContinuousVariances
-from bss.gaussian.spectral.external import ExternalVariances
-from bss.gaussian.spectral.factorised import kullback_leibler
+from bss.gaussian.model import SpectralModel, fit
+from bss.gaussian.per_source import SpectralPerSource
+from bss.gaussian.spatial.demixing import Demixing
+from bss.gaussian.spatial.filters import MixingFilters
 from bss.gaussian.spectral.free import FreeVariances
-from bss.gaussian.spectral.states import States
-from bss.initialization.kernels import direction_kernels
 from bss.initialization.masks import parameters_from_masks
-from bss.initialization.permutation import best_orders
 from bss.methods.analysis import Analysis
 from bss.methods.conditioning import recipe
-from bss.methods.options import Count, Iterations, Window
+from bss.methods.demixing import affordable_taps, determined, filtered_back
+from bss.methods.options import Bounds, Count, Iterations, Window
 from bss.methods.problem import Problem
-from bss.methods.recipes.auto import blind_directions
 from bss.methods.recipes.clustering import MaskStart, starting_images
+from bss.methods.recipes.library_spatial import covariance_start, filter_start, rank_in
+from bss.methods.recipes.library_spectral import (
+    TRAINABLE,
+    example_signal,
+    matched_order,
+    spectral_start,
+    with_posteriors,
+)
 from bss.methods.recipes.nmf import nmf_of
 from bss.transforms.covariance import local_average
 
-SpatialName = Literal["full-rank", "fixed", "rank-1", "direction-kernels", "direction-mixture"]
+SpatialName = Literal["full-rank", "fixed", "rank-1", "rank-2", "direction-kernels", "direction-mixture", "demixing"]
 SpectralName = Literal["free", "nmf", "gmm", "scaled-gmm", "hmm", "ar", "excitation-filter", "continuous"]
-Criterion = Literal["likelihood", "euclidean"]
-
-_TRAINABLE = ("nmf", "gmm", "scaled-gmm", "hmm", "excitation-filter")
+Criterion = Literal["likelihood", "euclidean", "variational"]
 
 
 @recipe("gaussian")
@@ -48,6 +42,7 @@ def gaussian(
     *,
     spatial: Any = "full-rank",
     spectral: Any = "nmf",
+    taps: Annotated[int, Bounds(0, 50)] = 0,
     examples: Any = None,
     criterion: Criterion = "likelihood",
     components: Count = 16,
@@ -59,21 +54,10 @@ def gaussian(
     """A spatial and a spectral model of your choice, for all sources or for each."""
     spatials = _for_each("spatial", spatial, problem.n_sources, get_args(SpatialName))
     spectrals = _for_each("spectral", spectral, problem.n_sources, get_args(SpectralName))
-    recordings = [_example(one, problem.fs) for one in _for_each("examples", examples, problem.n_sources)]
-    for name, recording in zip(spectrals, recordings, strict=True):
-        if recording is not None and name not in _TRAINABLE:
-            raise InputError(f"examples can train only these spectral models: {', '.join(_TRAINABLE)}")
-    if "rank-1" in spatials and len(set(spatials)) > 1:
-        raise InputError("the spatial model rank-1 must be that of all sources or of none")
-    euclidean = criterion == "euclidean"
-    if euclidean and (
-        set(spatials) != {"direction-kernels"}
-        or examples is not None
-        or set(map(str, spectrals)) not in ({"nmf"}, {"free"})
-    ):
-        raise InputError(
-            "the Euclidean criterion needs spatial=direction-kernels, spectral=nmf or free, and no examples"
-        )
+    recordings = [example_signal(one, problem.fs) for one in _for_each("examples", examples, problem.n_sources)]
+    _check_models(spatials, spectrals, recordings)
+    _check_criterion(criterion, spatials, spectrals, plain=examples is None and not taps)
+    euclidean, variational, ranks = criterion == "euclidean", criterion == "variational", tuple(map(rank_in, spatials))
 
     stft = Analysis.of(problem, "stft", window)
     # That criterion suits magnitudes better than powers.
@@ -81,16 +65,36 @@ def gaussian(
     covariances, powers = parameters_from_masks(observed, stft.shares(starting_images(problem, start)))
     powers += 1e-3 * powers.sum(0)
     training = [None if one is None else stft.alike(one).power + 1e-8 for one in recordings]
-    matched = _matched(powers, training, problem.rng)
+    matched = matched_order(powers, training, problem.rng)
     covariances, powers = covariances[matched], powers[matched]
+
     spectral_model: SpectralModel
     if euclidean:
         spectral_model = nmf_of(powers, components, problem.rng) if spectrals[0] == "nmf" else FreeVariances(powers)
     else:
         choices = zip(spectrals, powers, training, strict=True)
-        spectral_model = SpectralPerSource(tuple(_spectral(*one, components, order, problem.rng) for one in choices))
-    spatial_model = _spatial(problem, stft, spatials, covariances, euclidean)
+        parts = [spectral_start(*one, components, order, problem.rng) for one in choices]
+        spectral_model = SpectralPerSource(tuple(map(with_posteriors, parts, ranks) if variational else parts))
+
+    if spatials[0] == "demixing":
+        return _demixed(stft, powers, spectral_model, taps, iterations)
+    if any(ranks):
+        spatial_model = filter_start(stft, ranks, covariances, taps, variational)
+    else:
+        spatial_model = covariance_start(problem, stft, spatials, covariances, taps, euclidean)
+    if isinstance(spatial_model, MixingFilters) and isinstance(spectral_model, SpectralPerSource):
+        spectral_model = replace(spectral_model, shares_e_step=True)  # The E-step is nearly all the cost.
     return stft.filtered(fit(observed, spatial_model, spectral_model, iterations, traced=False).posterior)
+
+
+def _demixed(stft: Analysis, powers: Array, spectral: SpectralModel, taps: int, iterations: int) -> Array:
+    mixture = determined(stft.coefficients, len(powers))
+    taps = affordable_taps(taps, mixture.shape[2], len(powers))
+    found = fit(
+        stft.observed, Demixing.starting_from(mixture, powers, taps), spectral, iterations, traced=False
+    ).spatial
+    assert isinstance(found, Demixing)
+    return stft.signals(filtered_back(stft.coefficients, found.outputs, taps))
 
 
 def _for_each(option: str, given: Any, sources: int, known: Sequence[str] = ()) -> list[Any]:
@@ -103,80 +107,33 @@ def _for_each(option: str, given: Any, sources: int, known: Sequence[str] = ()) 
     if known:
         choices = [one if callable(one) and option == "spectral" else str(one).strip().lower() for one in choices]
         for name in (one for one in choices if isinstance(one, str) and one not in known):
-            raise unknown(f"{option} model", name, known)
+            if not (option == "spatial" and rank_in(name)):
+                raise unknown(f"{option} model", name, known)
     return choices * (sources // len(choices))
 
 
-def _example(given: Any, fs: int) -> Array | None:
-    """A file at any rate, or an array at the mixture's; at unit power."""
-    if given is None or (isinstance(given, str) and not given.strip()):
-        return None
-    signal = (
-        as_samples(given, "example")
-        if isinstance(given, np.ndarray)
-        else resample(*read_audio(Path(str(given).strip())), fs)
-    )
-    if signal.ndim > 2 or len(signal) < fs / 4 or not signal.any():
-        raise InputError("an example must be (samples, channels) audio, at least 0.25 s long and not silent")
-    return np.asarray(signal.reshape(len(signal), -1) / np.sqrt(np.mean(signal**2)))
+def _check_models(spatials: list[str], spectrals: list[Any], recordings: list[Array | None]) -> None:
+    for name, recording in zip(spectrals, recordings, strict=True):
+        if recording is not None and name not in TRAINABLE:
+            raise InputError(f"examples can train only these spectral models: {', '.join(TRAINABLE)}")
+    if any(map(rank_in, spatials)) and not all(map(rank_in, spatials)):
+        raise InputError("a spatial model with a number, such as rank-1, must be that of all sources or of none")
+    if "demixing" in spatials and len(set(spatials)) > 1:
+        raise InputError("the spatial model demixing must be that of all sources or of none")
 
 
-def _matched(powers: Array, training: list[Array | None], rng: np.random.Generator) -> Array:
-    """The order that gives each example the first estimate that its spectra explain best."""
-    gains = np.zeros((len(powers), len(powers)))
-    shapes = np.sqrt(powers) / np.sqrt(powers).mean((1, 2), keepdims=True)
-    for index, example in enumerate(training):
-        if example is not None:
-            bases = np.repeat(nmf_of(np.sqrt(example)[None], 16, rng).bases, len(powers), axis=0)
-            model = replace(nmf_of(shapes, 16, rng, iterations=0), bases=bases, fixed=True)
-            misfit = (shapes * np.log(shapes / model.fitted_to(shapes, 20, kullback_leibler).variances)).mean((1, 2))
-            gains[index] = misfit.mean() - misfit
-    return np.asarray(best_orders(gains[None])[0]) if gains.any() else np.arange(len(powers))
-
-
-def _spectral(
-    name: Any, power: Array, example: Array | None, components: int, order: int, rng: np.random.Generator
-) -> SpectralModel:
-    """For one source, from its first (F, N) power. With an example, the templates are learned there and held."""
-    lesson, fixed = (power, False) if example is None else (example * power.mean() / example.mean(), True)
-    if callable(name):
-        return ExternalVariances.of(power, name)
-    if name == "free":
-        return FreeVariances(power[None])
-    if name == "continuous":
-        return ContinuousVariances(power[None], ("time",), 2.0, 0.5)
-    if name == "ar":
-        return Autoregressive(all_pole_fit(power, order)[None], order)
-    if name == "nmf":
-        nmf = nmf_of(lesson[None], components, rng, "free")
-        fresh = replace(nmf, activations=np.ones((1, components, power.shape[1])), fixed=True)
-        return fresh.fitted_to(power[None], 20, kullback_leibler) if fixed else nmf
-    if name == "excitation-filter":
-        pairs = ExcitationFilter.learned(lesson, components, order, rng)
-        anew = replace(pairs, activations=np.ones((len(pairs.activations), power.shape[1])), fixed=True)
-        return anew.fitted_to(power[None], 20, kullback_leibler) if fixed else pairs
-    return replace(States.learned(name, lesson, components, rng), fixed=fixed).towards(power, 1)
-
-
-def _spatial(problem: Problem, stft: Analysis, names: list[str], covariances: Array, euclidean: bool) -> SpatialModel:
-    if names[0] == "rank-1":
-        return RankOne.starting_from(principal_vectors(covariances), stft.observed)
-    kernels, channels = np.empty(0), covariances.shape[-1]
-    if any(name.startswith("direction") for name in names):
-        kernels = direction_kernels(problem.geometry, blind_directions(problem, problem.n_sources), stft.frequencies)
-
-    def model(name: str, own: Array) -> CovarianceModel:
-        if name == "direction-kernels":
-            fits = alignments(own, kernels)
-            weights = ((fits - fits.min(1, keepdims=True)) / (np.ptp(fits, axis=1, keepdims=True) + TINY)) ** 16 + 1e-3
-            return DirectionKernels(kernels, weights / weights.sum(1, keepdims=True), euclidean)
-        if name == "direction-mixture":
-            return DirectionMixture(own, 0.7 * kernels + 0.3 * kernels.mean(0), channels + 2)
-        return FullRank(own) if name == "full-rank" else FixedCovariances(own)
-
-    if len(set(names)) == 1:
-        return model(names[0], covariances)
-    return SpatialPerSource(tuple(model(name, own[None]) for name, own in zip(names, covariances, strict=True)))
+def _check_criterion(criterion: Criterion, spatials: list[str], spectrals: list[Any], plain: bool) -> None:
+    if criterion == "variational" and not rank_in(spatials[0]):
+        raise InputError("the variational criterion needs a spatial model with a number, such as spatial=rank-1")
+    if criterion == "euclidean" and not (
+        plain
+        and set(spatials) in ({"direction-kernels"}, {"full-rank"})
+        and set(map(str, spectrals)) in ({"nmf"}, {"free"})
+    ):
+        raise InputError(
+            "the Euclidean criterion needs spatial=direction-kernels or full-rank, spectral=nmf or free, "
+            "and no examples or taps"
+        )
 
 
 def _smoothed(power: Array) -> Array:

@@ -1,23 +1,46 @@
 """The sparse mixing model of the survey (1.15), estimated by EM or by variational Bayes."""
 
-from bss.base.arrays import Array
-from bss.base.hermitian import adjoint, loaded, power
-from bss.gaussian.sparse import Activations, fit_sparse, sparse_images
+from typing import Literal
+
+import numpy as np
+
+from bss.base.arrays import TINY, Array
+from bss.base.hermitian import adjoint, loaded, power, principal_vectors
+from bss.gaussian.sparse import Activations, DirectionPrior, fit_sparse, sparse_images
 from bss.initialization.cacgmm import normalised_planes
+from bss.initialization.kernels import direction_kernels
 from bss.methods.analysis import Analysis
 from bss.methods.conditioning import recipe
 from bss.methods.options import Iterations, Window
 from bss.methods.problem import Problem
+from bss.methods.recipes.auto import blind_directions
 from bss.methods.recipes.clustering import MaskStart, starting_images
 
+_TIGHTNESS = 10.0  # Of the direction mixture. Chosen on the validation scenes.
 
-def _sparse(problem: Problem, concentration: float | None, iterations: int, start: MaskStart, window: float) -> Array:
+
+def _direction_prior(problem: Problem, frequencies: Array, whitening: Array) -> DirectionPrior:
+    kernels = direction_kernels(problem.geometry, blind_directions(problem, problem.n_sources), frequencies)
+    steering = (whitening @ principal_vectors(kernels)[..., None])[..., 0]
+    return DirectionPrior(steering / (np.linalg.norm(steering, axis=-1, keepdims=True) + TINY), _TIGHTNESS)
+
+
+def _sparse(
+    problem: Problem,
+    concentration: float | None,
+    iterations: int,
+    start: MaskStart,
+    window: float,
+    directed: bool = False,
+) -> Array:
     stft = Analysis.of(problem, "stft", window)
     # The noise is mostly reverberation: it has the mixture's own spatial covariance, and it grows with each bin.
     noise = loaded(stft.coefficients @ adjoint(stft.coefficients), 1e-9)
-    whitened = power(noise, -0.5) @ stft.coefficients
+    whitening = power(noise, -0.5)
+    whitened = whitening @ stft.coefficients
+    prior = _direction_prior(problem, stft.frequencies, whitening) if directed else None
     first = Activations(stft.shares(starting_images(problem, start)), concentration)
-    vectors, activations = fit_sparse(normalised_planes(whitened), first, iterations)
+    vectors, activations = fit_sparse(normalised_planes(whitened), first, iterations, prior)
     return stft.signals(power(noise, 0.5) @ sparse_images(whitened, vectors, activations.posteriors))
 
 
@@ -31,7 +54,12 @@ def sparse_em(
 
 @recipe("sparse-vb")
 def sparse_vb(
-    problem: Problem, *, iterations: Iterations = 5, start: MaskStart = "delays", window: Window = 0.128
+    problem: Problem,
+    *,
+    spatial: Literal["rank-1", "direction-mixture"] = "rank-1",
+    iterations: Iterations = 5,
+    start: MaskStart = "delays",
+    window: Window = 0.128,
 ) -> Array:
-    """`sparse-em` by variational Bayes, with posteriors over the weights and the noise."""
-    return _sparse(problem, 1.0, iterations, start, window)
+    """`sparse-em` by variational Bayes, with posteriors over the weights, the noise and, if asked, the directions."""
+    return _sparse(problem, 1.0, iterations, start, window, spatial == "direction-mixture")
