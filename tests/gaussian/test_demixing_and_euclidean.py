@@ -52,7 +52,7 @@ def test_demixing_and_all_pole_spectra_are_recovered_together(seed, name):
     for n in range(1, frames):
         mixture[..., n] += (echo @ mixture[..., n - 1, None])[..., 0]
     spectral = SpectralPerSource(tuple(SPECTRAL[name](power, rng) for power in np.abs(mixture.swapaxes(0, 1)) ** 2))
-    fitted = fit(None, Demixing.starting_from(mixture, spectral.variances, 1), spectral, 15, False)
+    fitted = fit(None, Demixing.starting_from(mixture, spectral.variances, 1), spectral, 25, False)
     overall = np.abs(fitted.spatial.filters.demixing @ mixing)
     assert np.mean(overall[:, [0, 1], [1, 0]] / overall[:, [0, 1], [0, 1]]) < 0.03
     assert np.abs(fitted.spatial.filters.prediction - echo).mean() < 0.02

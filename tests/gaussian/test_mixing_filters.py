@@ -167,7 +167,7 @@ def test_echoes_are_recovered_at_a_stationary_point(seed):
     lagged = delayed(variances.swapaxes(0, 1), range(2)).swapaxes(0, 1)
     planes = planes_of(sample_images(rng, lagged, truth).sum(0))
     start = Echoes.after((FullRank(np.tile(np.eye(2, dtype=complex), (2, 2, 1, 1))),), 1)
-    found = fit(planes, start, Known(variances), 150, False).spatial
+    found = fit(planes, start, Known(variances), 250, False).spatial
     assert np.linalg.norm(found.lagged.covariances - truth) < 0.15 * np.linalg.norm(truth)
 
     def gradient(model, way=hermitian_noise(rng, 4, 2, 2, 2)):  # noqa: B008

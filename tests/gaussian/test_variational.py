@@ -66,12 +66,16 @@ def test_the_bound_of_the_filters_lies_just_under_the_evidence(seed):
         model = replace(model, filters=new.filters, spreads=new.spreads)
     totals = 10 + stats.expon.ppf((np.arange(4000)[:, None] + 0.5) / 4000) * variances[0]
     evidence = logsumexp(-np.sum(np.abs(mixture[0]) ** 2 / totals + np.log(np.pi * totals), axis=1)) - np.log(4000)
-    assert evidence - 0.02 < objective(None, model, variances) < evidence
+    # Separate posteriors cannot tie the phases of gain and source together. To first order, that costs this much.
+    gap = np.sum(variances * np.abs(mixture) ** 2) / 10**2
+    assert evidence - objective(None, model, variances) == pytest.approx(gap, rel=0.15)
 
 
 def settled(model, powers, iterations):
     for _ in range(iterations):
-        model = model.updated(SimpleNamespace(free_variances=powers[None]))
+        before, model = model.variances, model.updated(SimpleNamespace(free_variances=powers[None]))
+        if np.abs(model.variances / before - 1).max() < 1e-8:
+            break
     return model
 
 
@@ -103,7 +107,7 @@ def test_the_bound_of_one_component_equals_its_definition(seed):
 def test_the_factors_settle_where_their_bound_is_stationary(seed, name):
     rng = np.random.default_rng(seed)
     powers = rng.gamma(1, 1, (5, 6))
-    found = settled(with_posteriors(SPECTRAL[name](powers, rng), 1 + seed % 2), powers, 500)
+    found = settled(with_posteriors(SPECTRAL[name](powers, rng), 1 + seed % 2), powers, 5000)
     for factor, rates in found.rates.items():
         way = rng.standard_normal(rates.shape)
 

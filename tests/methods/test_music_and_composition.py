@@ -72,7 +72,7 @@ def test_each_source_may_have_its_own_models_and_a_function(scenes):
         ({"spectral": "nfm"}, "Did you mean 'nmf'"),
         ({"spectral": "nmf,ar,hmm"}, "one for each of the 2"),
         ({"spatial": "rank-1,full-rank"}, "all sources or of none"),
-        ({"criterion": "euclidean"}, "needs spatial=direction-kernels"),
+        ({"criterion": "euclidean", "spatial": "rank-1"}, "needs spatial=direction-kernels"),
         ({"spectral": "ar", "examples": np.ones(8000)}, "examples can train only"),
         ({"examples": "none.wav"}, "no such file"),
         ({"spectral": lambda power: -power}, "non-negative"),

@@ -67,8 +67,12 @@ class DemixedPosterior(Posterior):
         return DemixedPosterior(self.observed, variances, self.model)
 
     @cached_property
+    def _vectors(self) -> Array:
+        return np.linalg.inv(self.model.filters.demixing).transpose(2, 0, 1)
+
+    @cached_property
     def spatial_covariances(self) -> Array:  # type: ignore[override]
-        return outer(np.linalg.inv(self.model.filters.demixing).transpose(2, 0, 1))
+        return outer(self._vectors)
 
     @cached_property
     def free_variances(self) -> Array:
@@ -79,3 +83,7 @@ class DemixedPosterior(Posterior):
     def log_likelihood(self) -> float:
         volume = 2 * self.variances.shape[2] * log_determinant(self.model.filters.demixing).sum()
         return float(volume - np.sum(self.free_variances / self.variances + np.log(np.pi * self.variances)))
+
+    def images(self, coefficients: Array, band_of_row: Array | None = None) -> Array:
+        """Of the model's own dereverberated mixture, to which they sum."""
+        return np.asarray(self._vectors[..., None] * self.model.outputs.swapaxes(0, 1)[:, :, None])

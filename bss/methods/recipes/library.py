@@ -9,10 +9,12 @@ import numpy as np
 from bss.base.arrays import TINY, Array
 from bss.base.errors import InputError, unknown
 from bss.gaussian.model import SpectralModel, fit
+from bss.gaussian.network import load_network
 from bss.gaussian.per_source import SpectralPerSource
 from bss.gaussian.spatial.demixing import Demixing
 from bss.gaussian.spatial.filters import MixingFilters
 from bss.gaussian.spectral.free import FreeVariances
+from bss.gaussian.spectral.neural import NeuralVariances
 from bss.initialization.masks import parameters_from_masks
 from bss.methods.analysis import Analysis
 from bss.methods.conditioning import recipe
@@ -32,7 +34,7 @@ from bss.methods.recipes.nmf import nmf_of
 from bss.transforms.covariance import local_average
 
 SpatialName = Literal["full-rank", "fixed", "rank-1", "rank-2", "direction-kernels", "direction-mixture", "demixing"]
-SpectralName = Literal["free", "nmf", "gmm", "scaled-gmm", "hmm", "ar", "excitation-filter", "continuous"]
+SpectralName = Literal["free", "nmf", "gmm", "scaled-gmm", "hmm", "ar", "excitation-filter", "continuous", "neural"]
 Criterion = Literal["likelihood", "euclidean", "variational"]
 
 
@@ -44,6 +46,7 @@ def gaussian(
     spectral: Any = "nmf",
     taps: Annotated[int, Bounds(0, 50)] = 0,
     examples: Any = None,
+    weights: str = "",
     criterion: Criterion = "likelihood",
     components: Count = 16,
     order: Count = 30,
@@ -55,7 +58,7 @@ def gaussian(
     spatials = _for_each("spatial", spatial, problem.n_sources, get_args(SpatialName))
     spectrals = _for_each("spectral", spectral, problem.n_sources, get_args(SpectralName))
     recordings = [example_signal(one, problem.fs) for one in _for_each("examples", examples, problem.n_sources)]
-    _check_models(spatials, spectrals, recordings)
+    _check_models(spatials, spectrals, recordings, weights)
     _check_criterion(criterion, spatials, spectrals, plain=examples is None and not taps)
     euclidean, variational, ranks = criterion == "euclidean", criterion == "variational", tuple(map(rank_in, spatials))
 
@@ -69,7 +72,9 @@ def gaussian(
     covariances, powers = covariances[matched], powers[matched]
 
     spectral_model: SpectralModel
-    if euclidean:
+    if spectrals[0] == "neural":
+        spectral_model = NeuralVariances.of(powers, stft.frequencies, load_network(weights))
+    elif euclidean:
         spectral_model = nmf_of(powers, components, problem.rng) if spectrals[0] == "nmf" else FreeVariances(powers)
     else:
         choices = zip(spectrals, powers, training, strict=True)
@@ -112,14 +117,17 @@ def _for_each(option: str, given: Any, sources: int, known: Sequence[str] = ()) 
     return choices * (sources // len(choices))
 
 
-def _check_models(spatials: list[str], spectrals: list[Any], recordings: list[Array | None]) -> None:
+def _check_models(spatials: list[str], spectrals: list[Any], recordings: list[Array | None], weights: str) -> None:
     for name, recording in zip(spectrals, recordings, strict=True):
         if recording is not None and name not in TRAINABLE:
             raise InputError(f"examples can train only these spectral models: {', '.join(TRAINABLE)}")
     if any(map(rank_in, spatials)) and not all(map(rank_in, spatials)):
         raise InputError("a spatial model with a number, such as rank-1, must be that of all sources or of none")
-    if "demixing" in spatials and len(set(spatials)) > 1:
-        raise InputError("the spatial model demixing must be that of all sources or of none")
+    for option, name, choices in (("spatial", "demixing", spatials), ("spectral", "neural", spectrals)):
+        if 0 < choices.count(name) < len(choices):
+            raise InputError(f"the {option} model {name} must be that of all sources or of none")
+    if weights and spectrals[0] != "neural":
+        raise InputError("the option weights needs spectral=neural")
 
 
 def _check_criterion(criterion: Criterion, spatials: list[str], spectrals: list[Any], plain: bool) -> None:

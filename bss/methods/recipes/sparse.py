@@ -16,7 +16,7 @@ from bss.methods.problem import Problem
 from bss.methods.recipes.auto import blind_directions
 from bss.methods.recipes.clustering import MaskStart, starting_images
 
-_TIGHTNESS = 10.0  # Of the direction mixture. Chosen on the validation scenes.
+_TIGHTNESS = 1.0  # Of the direction mixture. On validation scenes, 10 lost a little and 100 much.
 
 
 def _direction_prior(problem: Problem, frequencies: Array, whitening: Array) -> DirectionPrior:
