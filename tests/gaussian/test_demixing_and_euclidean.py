@@ -43,7 +43,7 @@ def test_demixing_settles_where_the_likelihood_is_stationary(seed):
 @seeds(3)
 @pytest.mark.parametrize("name", ["ar", "excitation-filter"])
 def test_demixing_and_all_pole_spectra_are_recovered_together(seed, name):
-    rng, bins, frames = np.random.default_rng(seed), 33, 300
+    rng, bins, frames = np.random.default_rng(seed), 33, 500
     angles = rng.uniform(0.3, 2.8, (2, 1, 2))[..., rng.integers(2, size=frames)]
     unit = np.exp(-1j * np.linspace(0, np.pi, bins))[:, None]
     truth = rng.lognormal(0, 1.5, (2, 1, frames)) / np.abs(1 - 1.6 * np.cos(angles) * unit + 0.64 * unit**2) ** 2
@@ -52,7 +52,7 @@ def test_demixing_and_all_pole_spectra_are_recovered_together(seed, name):
     for n in range(1, frames):
         mixture[..., n] += (echo @ mixture[..., n - 1, None])[..., 0]
     spectral = SpectralPerSource(tuple(SPECTRAL[name](power, rng) for power in np.abs(mixture.swapaxes(0, 1)) ** 2))
-    fitted = fit(None, Demixing.starting_from(mixture, spectral.variances, 1), spectral, 25, False)
+    fitted = fit(None, Demixing.starting_from(mixture, spectral.variances, 1), spectral, 15, False)
     overall = np.abs(fitted.spatial.filters.demixing @ mixing)
     assert np.mean(overall[:, [0, 1], [1, 0]] / overall[:, [0, 1], [0, 1]]) < 0.03
     assert np.abs(fitted.spatial.filters.prediction - echo).mean() < 0.02

@@ -35,7 +35,7 @@ def test_the_experiment_scores_the_documented_calls():
 @pytest.mark.parametrize("row", CALLS)
 def test_each_row_separates(scenes, row):
     scene, method = scenes["two-talkers"], all_methods()[CALLS[row][0]]
-    options = method.options(CALLS[row][1] | {"iterations": 3})
+    options = method.options(CALLS[row][1] | ({"iterations": 2} if method.name == "gaussian" else {}))
     images = method.run(problem_for(scene, method, options), options)
     assert mean_sdr(scene.images, images) > mean_sdr(scene.images, [scene.mixture / 2] * 2) + 1
 
