@@ -15,7 +15,7 @@ from bss.bench.cards import ExperimentCard
 from bss.bench.evaluation import Protocol, evaluate_with
 from bss.bench.loading import Name, Scenes, TrainingStream, load_dataset
 from bss.bench.published import published_runs
-from bss.bench.ranking import ranking
+from bss.bench.ranking import Entrants, ranking
 from bss.bench.worker import Outcome, attempt
 from bss.bench.workflow.collection import Record, score_table
 from bss.bench.workflow.plan import with_options
@@ -159,7 +159,7 @@ def _rivals(records: list[Record], datasets: frozenset[str]) -> list[Record]:
 
 def _place(variant: Variant, records: list[Record], rivals: list[Record], rank_by: str | None) -> dict[str, Any]:
     both = [*records, *rivals]
-    board = ranking(both, score_table(both), rank_by, together=True)
+    board = ranking(Entrants.of_records(both), score_table(both), rank_by, together=True)
     own = board[board["method"] == variant.label].iloc[0]
     ranked = int(board["rank"].notna().sum())
     rank = int(own["rank"]) if ranked > 1 and pd.notna(own["rank"]) else None

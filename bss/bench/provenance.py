@@ -10,6 +10,7 @@ import bss
 from bss.base.cards import FORMAT_VERSION
 from bss.base.files import digest
 from bss.bench.published import all_options
+from bss.bench.ranking import training_of
 from bss.bench.workflow.run_files import load_dependencies
 from bss.bench.workflow.tasks import Experiment, Run
 from bss.bench.workflow.versions import code_hash, version_of
@@ -46,11 +47,14 @@ def provenance(
 
 
 def _method(workspace: Workspace, run: Run) -> dict[str, Any]:
+    facts: dict[str, Any] = {"options": run.variant.options}
+    if trained_on := training_of(run):
+        facts["trained_on"] = trained_on
     if run.reused:
-        return {"options": run.variant.options, "reused_from": run.reused.release}
+        return {**facts, "reused_from": run.reused.release}
     opened = load_dependencies(workspace.folder / run.path).opened
     own = [] if run.variant.method.built_in else sorted(content for _, content in opened.values() if content)
-    return {"options": run.variant.options, "code_hash": digest([code_hash("scores"), own])}
+    return {**facts, "code_hash": digest([code_hash("scores"), own])}
 
 
 def _run(run: Run) -> dict[str, Any]:

@@ -30,6 +30,7 @@ class PublishedRun:
     method: str
     options: dict[str, Any]
     protocol: Protocol
+    trained_on: str = ""
 
     def stands_for(self, method: Method, options: Mapping[str, Any], protocol: Protocol) -> bool:
         same_method = method.built_in and method.name == self.method
@@ -77,7 +78,17 @@ def _runs_in(folder: Path) -> list[PublishedRun]:
     if provenance["settings"]:  # A checkout whose results were made from other data.
         return []
     release, protocol = provenance["versions"]["bss-bench"], Protocol(**provenance.get("protocol", {}))
-    return [PublishedRun(release, folder, protocol=protocol, **run) for run in provenance.get("runs", [])]
+    training = training_in(provenance)
+    return [
+        PublishedRun(release, folder, protocol=protocol, trained_on=training.get(run["label"], ""), **run)
+        for run in provenance.get("runs", [])
+    ]
+
+
+def training_in(provenance: Mapping[str, Any]) -> dict[str, str]:
+    """What each trained method of an experiment was trained on, by its label."""
+    methods = provenance.get("methods", {})
+    return {label: facts["trained_on"] for label, facts in methods.items() if facts.get("trained_on")}
 
 
 @cache

@@ -89,6 +89,17 @@ def build_parser() -> argparse.ArgumentParser:
     bench.add_argument("--force", action="append", default=[], metavar="METHOD", help="run it again in any case")
     bench.add_argument("--recompute", action="store_true", help="run built-in methods; reuse no published score")
 
+    report = command("report", "redraw the tables, figures and site in results/ from the stored scores")
+    report.add_argument("experiments", nargs="*", metavar="EXPERIMENT", help="default: all that have results")
+    report.add_argument("--site-only", action="store_true", help="keep every table and figure as it is")
+
+    listen = command("listen", "make the report's audio for a method's best, median and worst scene")
+    for name in ("experiment", "dataset", "method"):
+        listen.add_argument(name, metavar=name.upper())
+    listen.add_argument("--against", nargs="*", metavar="METHOD", help="the others to run (default: all)")
+    listen.add_argument("--scene", action="append", default=[], metavar="NAME", help="this scene, not those three")
+    add_settings(listen, "a setting that the results were made with, such as speech=FOLDER")
+
     check = command("check", "compare each method's quality with the stored baseline")
     check.add_argument("methods", nargs="*", metavar="METHOD", help="default: all")
     check.add_argument("--update", action="store_true", help="rewrite eval/baseline.json with the new scores")

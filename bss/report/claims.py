@@ -37,8 +37,13 @@ _SECTIONS = {
 @dataclass(frozen=True)
 class ClaimsSection:
     title: str
-    note: str
+    tally: str
+    rule: str
     tables: list[Table]
+
+    @property
+    def note(self) -> str:
+        return f"{self.tally} {self.rule}"
 
 
 def claims_sections(claims: pd.DataFrame) -> list[ClaimsSection]:
@@ -47,7 +52,7 @@ def claims_sections(claims: pd.DataFrame) -> list[ClaimsSection]:
     for kind, (title, noun, note) in _SECTIONS.items():
         if len(own := claims[claims["kind"] == kind]):
             tables = [_formulas_table(own)] if kind == "formula" else claims_tables(own)
-            sections.append(ClaimsSection(title, f"{claims_tally(own, noun)} {note}", tables))
+            sections.append(ClaimsSection(title, claims_tally(own, noun), note, tables))
     return sections
 
 

@@ -12,23 +12,28 @@ if TYPE_CHECKING:
 
 # A spreadsheet takes a cell that starts so for a formula. A leading apostrophe makes it text.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_NUMBERS = re.compile(r"-?[\d.]+( to -?[\d.]+)?")
-_LATEX = {
-    **{letter: f"\\{letter}" for letter in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", '"': r"\textquotedbl{}", "[": "{[}", "]": "{]}", "*": "{*}"},
-}
+_PLAIN_NUMBER = re.compile(r"-?((0|[1-9]\d*)(\.\d+)?(e[-+]\d+)?|inf)")
+_NAMES = ("dataset", "scene", "method", "track", "status", "cause", "reused_from", "independent_unit", "family")
 
 
 @dataclass(frozen=True)
 class Table:
-    """All cells are text. The columns at `numeric` are right-aligned."""
+    """All cells are text. The columns at `numeric` are right-aligned, and at `ascending` the least comes first.
+
+    `best` holds the row and column of each cell in bold, which `best_note` explains. `marks` has a remark for each row,
+    or is empty.
+    """
 
     title: str
     header: list[str]
     rows: list[list[str]]
     numeric: list[int]
     notes: list[str] = field(default_factory=list)
+    best: list[list[int]] = field(default_factory=list)
+    best_note: str = ""
+    marks: list[str] = field(default_factory=list)
+    ascending: list[int] = field(default_factory=list)
+    file: str = ""  # Of its LaTeX, within the experiment's folder.
 
 
 def markdown_text(text: str) -> str:
@@ -38,30 +43,24 @@ def markdown_text(text: str) -> str:
 
 def markdown(table: Table) -> str:
     def line(cells: list[str]) -> str:
-        return f"| {' | '.join(map(markdown_text, cells))} |\n"
+        return f"| {' | '.join(cells)} |\n"
 
+    rows = [list(map(markdown_text, row)) for row in table.rows]
+    for row, column in table.best:
+        rows[row][column] = f"**{rows[row][column]}**"
+    for cells, mark in zip(rows, table.marks, strict=False):
+        cells[last_label(table)] += f" ({markdown_text(mark)})" if mark else ""
+    header = line(list(map(markdown_text, table.header)))
     rule = "".join("|---:" if index in table.numeric else "|---" for index in range(len(table.header)))
     title = f"**{markdown_text(table.title)}**\n\n" if table.title else ""
-    notes = "".join(f"\n{markdown_text(note)}\n" for note in table.notes)
-    return f"{title}{line(table.header)}{rule}|\n{''.join(map(line, table.rows))}{notes}"
+    notes = "".join(f"\n{markdown_text(note)}\n" for note in [*table.notes, table.best_note] if note)
+    return f"{title}{header}{rule}|\n{''.join(map(line, rows))}{notes}"
 
 
-def latex(table: Table) -> str:
-    """Needs the booktabs package."""
-
-    def text(cell: str) -> str:
-        return "".join(_LATEX.get(letter, letter) for letter in " ".join(cell.split()))
-
-    def line(cells: list[str]) -> str:
-        signed = (cell.replace("-", "$-$") if _NUMBERS.fullmatch(cell) else text(cell) for cell in cells)
-        return f"{' & '.join(signed)} \\\\\n"
-
-    alignment = "".join("r" if index in table.numeric else "l" for index in range(len(table.header)))
-    return (
-        f"\\begin{{table}}\n\\centering\n\\caption{{{text(' '.join([table.title, *table.notes]))}}}\n"
-        f"\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{line(table.header)}\\midrule\n"
-        f"{''.join(map(line, table.rows))}\\bottomrule\n\\end{{tabular}}\n\\end{{table}}\n"
-    )
+def last_label(table: Table) -> int:
+    """The last of the leading columns that name a row."""
+    texts = [index for index in range(len(table.header)) if index not in table.numeric]
+    return next((index for index in texts if index + 1 not in texts), 0)
 
 
 def write_csv(path: Path, frame: "pd.DataFrame") -> None:
@@ -78,4 +77,25 @@ def read_csv(path: Path) -> "pd.DataFrame":
     import pandas as pd
 
     frame = pd.read_csv(path, dtype=str, keep_default_na=False)
-    return frame.map(lambda cell: cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell)
+    return frame.map(_unguarded)
+
+
+def read_values(path: Path) -> "pd.DataFrame":
+    """The frame that was written: numbers as numbers, and names as text."""
+    import pandas as pd
+
+    def value(cell: str) -> Any:
+        if _PLAIN_NUMBER.fullmatch(cell):
+            return int(cell) if cell.lstrip("-").isdecimal() else float(cell)
+        return _unguarded(cell) or float("nan")
+
+    columns = {}
+    for name, cells in pd.read_csv(path, dtype=object, keep_default_na=False).items():
+        codes, distinct = pd.factorize(cells)
+        convert = _unguarded if name in _NAMES else value
+        columns[_unguarded(str(name))] = pd.Series([convert(cell) for cell in distinct]).array.take(codes)
+    return pd.DataFrame(columns)
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell

@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,12 @@ from bss.report.figures import figure_saved_as
 from bss.report.style import PALETTE
 from bss.transforms.stft import Stft
 
-_HEIGHT, _WIDTH, _RANGE_DB = 64, 200, 60
+LISTENING = "audio/scenes.d"  # Where `bss listen` writes, in an experiment's folder. No slug has a dot.
+
+_SIZE, _LARGE_SIZE = (64, 200), (160, 600)  # Of a spectrogram that is committed, and of one that is not.
+_RANGE_DB = 60
+# By their keys in a summary. The player takes WAV, because Chromium cannot seek to the end of a FLAC file.
+_FORMATS = {"audio": "flac", "wav": "wav"}
 
 
 @dataclass(frozen=True)
@@ -40,33 +46,48 @@ class Showcase:
 def render_showcase(showcase: Showcase, folder: Path) -> dict[str, Any]:
     """Returns its entry in the experiment's summary, with paths relative to `folder`."""
     place = slug(showcase.dataset)
-    # One gain and one colour scale for all, so that levels can be compared.
-    gain = 0.7 / (float(np.abs(showcase.mixture).max()) + TINY)
-    loudest = float(_spectrogram(showcase.mixture, showcase.fs).max())
-    takes = []
-    for number, take in enumerate([Take("mixture", showcase.mixture[None], None), *showcase.takes]):
-        stem = f"{place}/{'estimate-' * (number > 1)}{slug(take.label)}"
-        picture = io.BytesIO()
-        strip = np.concatenate([_spectrogram(image, showcase.fs) for image in take.images], axis=1)
-        imsave(picture, strip, loudest - _RANGE_DB, loudest, "magma", "jpeg", "lower", pil_kwargs={"quality": 70})
-        write_bytes(folder / f"pictures/{stem}.jpg", picture.getvalue())
-        audio = [f"audio/{stem}-{index}.flac" for index in range(1, len(take.images) + 1)]
-        for name, image in zip(audio, take.images, strict=True):
-            content = io.BytesIO()
-            soundfile.write(content, np.clip(gain * image, -1, 1), showcase.fs, "PCM_16", format="FLAC")
-            write_bytes(folder / name, content.getvalue())
-        takes.append({"label": take.label, "sdr": take.sdr, "picture": f"pictures/{stem}.jpg", "audio": audio})
+    takes = _write_takes(showcase, folder, f"pictures/{place}", f"audio/{place}", _SIZE, ("audio", "wav"))
     room = f"pictures/{place}/room.png" if showcase.geometry else None
     if showcase.geometry:
         _draw_room(showcase.geometry, folder / str(room))
     return {"dataset": showcase.dataset, "scene": showcase.scene, "room": room, "takes": takes}
 
 
-def _spectrogram(signal: Array, fs: int) -> Array:
+def render_for_listening(showcase: Showcase, folder: Path) -> None:
+    """The player looks for these files by their names, so no page changes."""
+    place = f"{LISTENING}/{slug(showcase.dataset)}/{slug(showcase.scene)}"
+    _write_takes(showcase, folder, place, place, _LARGE_SIZE, ("wav",))
+
+
+def _write_takes(
+    showcase: Showcase, folder: Path, pictures: str, sounds: str, size: tuple[int, int], kinds: tuple[str, ...]
+) -> list[dict[str, Any]]:
+    """The mixture, the truth, and then the estimates."""
+    # One gain and one colour scale for all, so that levels can be compared.
+    gain = 0.7 / (float(np.abs(showcase.mixture).max()) + TINY)
+    loudest = float(_spectrogram(showcase.mixture, showcase.fs, size).max())
+    takes = []
+    for number, take in enumerate([Take("mixture", showcase.mixture[None], None), *showcase.takes]):
+        stem = f"{'estimate-' * (number > 1)}{slug(take.label)}"
+        files: dict[str, list[str]] = {kind: [] for kind in kinds}
+        for (index, image), kind in product(enumerate(take.images, 1), kinds):
+            content = io.BytesIO()
+            soundfile.write(content, np.clip(gain * image, -1, 1), showcase.fs, "PCM_16", format=_FORMATS[kind])
+            files[kind].append(f"{sounds}/{stem}-{index}.{_FORMATS[kind]}")
+            write_bytes(folder / files[kind][-1], content.getvalue())
+        picture = io.BytesIO()
+        strip = np.concatenate([_spectrogram(image, showcase.fs, size) for image in take.images], axis=1)
+        imsave(picture, strip, loudest - _RANGE_DB, loudest, "magma", "jpeg", "lower", pil_kwargs={"quality": 70})
+        write_bytes(folder / f"{pictures}/{stem}.jpg", picture.getvalue())
+        takes.append({"label": take.label, "sdr": take.sdr, "picture": f"{pictures}/{stem}.jpg", **files})
+    return takes
+
+
+def _spectrogram(signal: Array, fs: int, size: tuple[int, int]) -> Array:
     """In dB, with the square root of frequency upwards."""
     power = (np.abs(Stft.lasting(0.064, fs).analyse(signal)) ** 2).sum(1)
-    rows = (np.linspace(0, 1, _HEIGHT, endpoint=False) ** 2 * len(power)).astype(int)
-    columns = np.linspace(0, power.shape[1], _WIDTH, endpoint=False).astype(int)
+    rows = (np.linspace(0, 1, size[0], endpoint=False) ** 2 * len(power)).astype(int)
+    columns = np.linspace(0, power.shape[1], size[1], endpoint=False).astype(int)
     return np.asarray(10 * np.log10(np.maximum.reduceat(np.maximum.reduceat(power, rows), columns, axis=1) + TINY))
 
 

@@ -82,6 +82,19 @@ def bootstrap_interval(
     return float(low), float(high)
 
 
+def mean_interval(table: pd.DataFrame, value: str) -> tuple[float, float]:
+    """The interval of a long table's mean by scene, with units resampled within each dataset."""
+    means = scene_means(table, value).dropna()
+    if len(means) < FEWEST_UNITS:
+        return np.nan, np.nan
+    return interval_of_scenes(means, scene_units(table))
+
+
+def interval_of_scenes(means: "pd.Series[float]", units: "pd.Series[int]") -> tuple[float, float]:
+    datasets = means.index.get_level_values("dataset") if "dataset" in means.index.names else None
+    return bootstrap_interval(means, units.reindex(means.index), datasets)
+
+
 def _resampled_errors(scores: Array, codes: Array, rng: np.random.Generator) -> tuple[Array, float]:
     """How far each resample's mean is from the mean, at an unbiased variance; and their degrees of freedom."""
     totals, sizes = np.bincount(codes, scores - scores.mean()), np.bincount(codes)

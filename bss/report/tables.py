@@ -1,16 +1,18 @@
 """Means by scene of a long table, laid out for reading."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from bss.base.errors import InputError, suggestion
 from bss.metrics.catalog import CATALOG
+from bss.report.best import Candidate, best_cells, direction, varies_within_scenes
 from bss.report.formats import Table
 from bss.report.labels import NOMINAL_NOTE, condition_name, short_name, value_name, variant_notes
 from bss.report.specs import Filter, Published, TableSpec, is_among
-from bss.report.statistics import bootstrap_interval, scene_means, scene_units
+from bss.report.statistics import mean_interval, scene_means
 
 CEILING = 99.9
 RATIOS = tuple(name for name, metric in CATALOG.items() if metric.unit == "dB")
@@ -48,42 +50,136 @@ def fixed(number: float, digits: int) -> str:
     return f"{round(number, digits) + 0.0:.{digits}f}"
 
 
-def build_table(spec: TableSpec, table: pd.DataFrame) -> Table:
+@dataclass(frozen=True)
+class _Column:
+    """`condition` holds the values of the spec's `columns`, or is None for all. `scores` are behind each cell."""
+
+    heading: str
+    value: str
+    condition: tuple[Any, ...] | None
+    cells: list[str]
+    scores: list[pd.DataFrame]
+    is_interval: bool = False
+
+
+def build_table(spec: TableSpec, table: pd.DataFrame, training: Mapping[str, str] | None = None) -> Table:
+    """`training` says what each trained method was trained on."""
     data = filtered(table, spec.where).copy()
     keys = [*spec.rows, *spec.columns]
     require_columns(spec.name, data, keys)
     causes = _causes(data)
+    choices = [key for key in keys if varies_within_scenes(data, key)]
+    measured = len(_combinations(data[spec.rows].astype(object).fillna(""), spec.rows))
     if spec.published:
         data = pd.concat([data, _published_rows(spec.published, spec.rows[-1])], ignore_index=True)
     values = measured_columns(spec.name, data, spec.values)
     data = data.reindex(columns=list(dict.fromkeys([*data, *values])))
     data[keys] = data[keys].astype(object).where(data[keys].notna(), "")
+    rows = {key: _matching(data, spec.rows, key) for key in _combinations(data, spec.rows)}
+    columns = _columns(spec, data, list(rows.values()), values)
+    columns = [column for column in columns if any(column.cells)] or columns
+    ours = dict(list(rows.items())[:measured])
+    best, best_note = best_cells(list(_candidates(spec, list(ours), columns, choices)))
+    labels = len(spec.rows)
+    return Table(
+        title=spec.title,
+        header=[*map(short_name, spec.rows), *(column.heading for column in columns)],
+        rows=[[*map(value_name, spec.rows, key), *(one.cells[row] for one in columns)] for row, key in enumerate(rows)],
+        numeric=list(range(labels, labels + len(columns))),
+        notes=[*causes, *_legend(spec, columns)],
+        best=best,
+        best_note=best_note,
+        marks=[*_marks(list(ours.values()), training or {}), *[""] * (len(rows) - measured)],
+        ascending=[index for index, one in enumerate(columns, labels) if direction(one.value, spec.best) < 0],
+    )
+
+
+def _columns(spec: TableSpec, data: pd.DataFrame, rows: list[pd.DataFrame], values: list[str]) -> list[_Column]:
+    def heading(value: str, condition: str) -> str:
+        return f"{short_name(value) if len(values) > 1 or not condition else ''} {condition}".strip()
+
     across = _combinations(data, spec.columns)
     across = sorted(across) if all(not isinstance(value, str) for one in across for value in one) else across
-    overall = spec.overall or (spec.interval and bool(spec.columns))
-    conditions = [", ".join(map(condition_name, spec.columns, combination)) for combination in across]
-    header = [short_name(column) for column in spec.rows]
-    for condition in [*conditions, *["All"] * overall, *["95% interval"] * spec.interval]:
-        named = not condition or len(values) > 1
-        header += [f"{short_name(value) if named else ''} {condition}".strip() for value in values]
-    rows = []
-    for key in _combinations(data, spec.rows):
-        own = _matching(data, spec.rows, key)
-        groups = [_matching(own, spec.columns, combination) for combination in across]
-        cells = [_cell(group, value, spec.digits) for group in groups for value in values]
-        gaps = {value: _gap(groups, value) for value in values}
-        if overall:
-            cells += [gaps[value] or _cell(own, value, spec.digits) for value in values]
-        if spec.interval:
-            cells += ["" if gaps[value] else _interval(own, value, spec.digits) for value in values]
-        rows.append([*map(value_name, spec.rows, key), *cells])
-    shown = [cell for row in rows for cell in row[len(spec.rows) :]]
-    notes = [*causes, *(note for sign, note in _NOTES.items() if any(cell.endswith(sign) for cell in shown))]
-    legend = [*variant_notes(values), *[NOMINAL_NOTE] * ("t60" in keys)]
-    legend += ["All: the mean over all scenes, for rows with a score in every column."] * overall
-    legend += ["The interval resamples independent units within each dataset."] * spec.interval
-    notes += [" ".join(legend)] if legend else []
-    return Table(spec.title, header, rows, list(range(len(spec.rows), len(header))), notes)
+    groups = [[_matching(own, spec.columns, condition) for condition in across] for own in rows]
+    columns = []
+    for place, condition in enumerate(across):
+        name = ", ".join(map(condition_name, spec.columns, condition))
+        for value in values:
+            cells = [_cell(parts[place], value, spec.digits) for parts in groups]
+            columns.append(_Column(heading(value, name), value, condition, cells, [parts[place] for parts in groups]))
+    overall = spec.overall or bool(spec.interval and spec.columns)
+    if spec.columns and not overall:
+        return columns
+    gaps = {value: [_gap(parts, value) for parts in groups] for value in values}
+    for value in values if overall else []:
+        cells = [gap or _cell(own, value, spec.digits) for own, gap in zip(rows, gaps[value], strict=True)]
+        columns.append(_Column(heading(value, "All"), value, None, cells, rows))
+    by_default = values[:1] if spec.interval is None and values[0] in CATALOG and "scene" in data else []
+    for value in values if spec.interval else by_default:
+        cells = ["" if gap else _interval(own, value, spec.digits) for own, gap in zip(rows, gaps[value], strict=True)]
+        if spec.interval or set(cells) - {"", TOO_FEW}:
+            mean = max(index for index, column in enumerate(columns) if column.value == value)
+            columns.insert(
+                mean + 1, _Column(heading(value, "95% interval"), value, None, cells, rows, is_interval=True)
+            )
+    return columns
+
+
+def _candidates(
+    spec: TableSpec, keys: list[tuple[Any, ...]], columns: list[_Column], choices: list[str]
+) -> Iterator[Candidate]:
+    """Cells compete down a column if the rows are choices, such as methods, and otherwise along a row."""
+    rivals = [key for key in spec.rows if key in choices] or [key for key in spec.columns if key in choices]
+    if not rivals and spec.best == "auto":
+        return
+    for index, column in enumerate(columns, len(spec.rows)):
+        for row, key in enumerate([] if column.is_interval else keys):
+            own = column.scores[row]
+            place = zip([*spec.rows, *spec.columns], [*key, *(column.condition or ())], strict=False)
+            fixed_place = tuple((name, value) for name, value in place if name not in (rivals or spec.rows))
+            scenes = zip(*(own[name].to_numpy() for name in ("dataset", "scene") if name in own), strict=True)
+            yield Candidate(
+                row=row,
+                column=index,
+                text=column.cells[row],
+                metric=column.value,
+                sign=direction(column.value, spec.best),
+                method=_only(own, "method"),
+                track=_only(own, "track"),
+                contest=(column.condition is None, fixed_place),
+                scenes=frozenset(scenes) if rivals else None,
+            )
+
+
+def _only(rows: pd.DataFrame, column: str) -> str:
+    """The value that all the rows share, if they do."""
+    values = set(rows[column].to_numpy()) if column in rows else set()
+    return str(values.pop()) if len(values) == 1 else ""
+
+
+def _marks(rows: list[pd.DataFrame], training: Mapping[str, str]) -> list[str]:
+    """What a row's name does not tell: that it knows more than others in the table, or is trained."""
+    tracks = [_only(own, "track") for own in rows]
+    marks = []
+    for own, track in zip(rows, tracks, strict=True):
+        method = _only(own, "method")
+        knows_more = len(set(tracks)) > 1 and track not in ("", "blind") and not method.startswith(track)
+        remarks = [f"{track} track" * knows_more, f"trained on {training[method]}" if training.get(method) else ""]
+        marks.append("; ".join(filter(None, remarks)))
+    return marks
+
+
+def _legend(spec: TableSpec, columns: list[_Column]) -> list[str]:
+    cells = [cell for column in columns for cell in column.cells]
+    notes = [note for sign, note in _NOTES.items() if any(cell.endswith(sign) for cell in cells)]
+    legend = variant_notes(dict.fromkeys(column.value for column in columns))
+    if "t60" in (*spec.rows, *spec.columns):
+        legend.append(NOMINAL_NOTE)
+    if any(column.condition is None and not column.is_interval for column in columns):
+        legend.append("All: the mean over all scenes, for rows with a score in every column.")
+    if any(column.is_interval for column in columns):
+        legend.append("The interval resamples independent units within each dataset.")
+    return [*notes, " ".join(legend)] if legend else notes
 
 
 def _combinations(data: pd.DataFrame, columns: list[str]) -> list[tuple[Any, ...]]:
@@ -145,9 +241,7 @@ def _gap(groups: list[pd.DataFrame], value: str) -> str:
 def _interval(own: pd.DataFrame, value: str, digits: int) -> str:
     if "status" in own and own["status"].isna().all():  # Published rows.
         return ""
-    means = scene_means(own, value).dropna()
-    datasets = means.index.get_level_values("dataset") if "dataset" in means.index.names else None
-    low, high = bootstrap_interval(means, scene_units(own)[means.index], datasets)
+    low, high = mean_interval(own, value)
     return TOO_FEW if pd.isna(low) else f"{fixed(low, digits)} to {fixed(high, digits)}"
 
 
@@ -155,4 +249,5 @@ def _causes(data: pd.DataFrame) -> list[str]:
     if "status" not in data:
         return []
     problems = data[data["status"] != "ok"].drop_duplicates(["method", "status"])
-    return [f"{row.method}: {row.status} ({row.cause})." for row in problems.itertuples()]
+    methods = problems.groupby(["status", "cause"], sort=False, dropna=False)["method"].agg(", ".join)
+    return [f"{names}: {status} ({cause})." for status, cause, names in methods.reset_index().to_numpy()]

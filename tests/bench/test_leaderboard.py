@@ -4,9 +4,9 @@ import pytest
 
 from bss.base.errors import InputError
 from bss.bench.leaderboard import leaderboard
-from bss.report.figures import draw_quality_against_time
 from bss.report.formats import read_csv, write_csv
-from bss.report.overview import leaderboard_tables
+from bss.report.overview import for_paper, leaderboard_tables
+from bss.report.tradeoff_figure import draw_quality_against_time
 from tests.helpers import write
 
 
@@ -147,6 +147,18 @@ def test_quality_is_drawn_on_the_metric_that_ranks(with_mono, tmp_path, monkeypa
     figures = []
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda figure, *_, **__: figures.append(figure))
     board = leaderboard(pd.concat([with_mono, scores(a=[4]).assign(dataset="images")]))
-    draw_quality_against_time(board.assign(seconds_per_second=[np.nan, 1, 1, 1, 1]), tmp_path)
+    write_csv(tmp_path / "board.csv", board.assign(seconds_per_second=[np.nan, 1, 1, 1, 1]))
+    draw_quality_against_time(read_csv(tmp_path / "board.csv"), tmp_path)
     drawn = [(axes.get_ylabel(), [line.get_ydata()[0] for line in axes.lines]) for axes in figures[0].axes]
     assert drawn == [("SI-SDR (dB)", [5, 3, -3]), ("SDR (dB)", [4])]
+    assert [text.get_text() for text in figures[0].axes[0].texts] == ["net", "a"] and not figures[0].legends
+
+
+def test_a_trained_method_is_marked_with_its_data(tmp_path):
+    board = leaderboard(scores(net=[3, 4], plain=[1, 2]), training={"net": "read speech"})
+    assert board["trained_on"].tolist() == ["read speech", ""]
+    table, cells = shown(board, tmp_path)
+    assert cells["Trained on"].tolist() == ["read speech", ""]
+    paper = for_paper(table)
+    assert (paper.header, paper.marks) == (["Rank", "Method", "SDR", "SIR", "SAR", "ISR"], ["trained on read speech", ""])
+    assert paper.best == [[0, column] for column in (2, 3, 4, 5)]

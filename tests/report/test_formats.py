@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 
-from bss.report.formats import Table, latex, markdown, read_csv, write_csv
+from bss.report.formats import Table, markdown, read_csv, read_values, write_csv
 from bss.report.specs import TableSpec
 from bss.report.style import looks
 from bss.report.tables import build_table
@@ -35,15 +35,10 @@ def test_csv_holds_no_formula_and_reads_back_whole(tmp_path):
     assert read_csv(tmp_path / "t.csv")["method"].tolist() == NAMES
 
 
-def test_latex_escapes_every_special_character():
-    row = latex(Table("50%", ["A", "B"], [["a_b & {c} #$^~\\<|", "-1.5"]], [1])).splitlines()[7]
-    assert row == (
-        r"a\_b \& \{c\} \#\$\textasciicircum{}\textasciitilde{}\textbackslash{}\textless{}\textbar{} & $-$1.5 \\"
-    )
-
-
-def test_latex_sets_minus_signs_in_intervals_but_not_in_names():
-    assert latex(Table("", ["A", "B"], [["a-1", "-1.5 to -0.5"]], [1])).splitlines()[7] == r"a-1 & $-$1.5 to $-$0.5 \\"
+def test_a_csv_gives_back_its_numbers_as_numbers_and_its_names_as_text(tmp_path):
+    frame = pd.DataFrame({"method": ["1", "NA"], "take": ["001", "=x"], "t60": [0.25, None], "source": [1, -2]})
+    write_csv(tmp_path / "t.csv", frame)
+    pd.testing.assert_frame_equal(read_values(tmp_path / "t.csv"), frame)
 
 
 def test_a_cell_never_hides_a_failure_or_an_undefined_value():

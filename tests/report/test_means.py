@@ -6,8 +6,10 @@ import pytest
 
 from bss.base.errors import InputError
 from bss.bench.leaderboard import leaderboard
+from bss.bench.ranking import Entrants, ranking
 from bss.report.figures import draw_figure
-from bss.report.formats import latex, markdown
+from bss.report.formats import markdown
+from bss.report.latex import latex
 from bss.report.specs import FigureSpec, TableSpec
 from bss.report.tables import build_table
 
@@ -82,7 +84,7 @@ def test_tables_name_the_variant_and_t60_is_called_nominal(draw):
     scores = rows_of("a", "d", 1).assign(si_sdr=2.0, measured_t60=0.3)
     table = table_of(scores, rows="t60", values=["sdr", "si_sdr", "measured_t60"])
     assert table.header == ["Nominal T60", "SDR", "SI-SDR", "Measured T60"]
-    for text in (markdown(table), latex(table)):
+    for text in (markdown(table), latex(table, "tab:t")):
         assert "SDR (dB): BSS Eval v3, images." in text and "SI-SDR (dB): scale-invariant" in text
     (axes,) = draw(scores, x="t60", y="sdr", panels="t60")
     assert (axes.get_xlabel(), axes.get_title()) == ("Nominal T60 (ms)", "250 ms nominal")
@@ -106,3 +108,58 @@ def test_a_bar_stays_beside_its_name_in_a_panel_that_lacks_a_method(draw):
     first, second = draw(scores, x="method", y="sdr", panels="dataset")
     assert [label.get_text() for label in first.get_yticklabels()] == ["a", "b"]
     assert second.patches[0].get_center()[1] == pytest.approx(1) and second.get_ylim() == first.get_ylim()
+
+
+def test_the_interval_over_several_datasets_is_the_same_in_ranks_and_tables(rng):
+    parts = [rows_of("a", name, *rng.normal(level, size=6)) for name, level in (("easy", 20), ("hard", 0))]
+    scores = pd.concat(parts, ignore_index=True)
+    low, high = ranking(Entrants(), scores, None, together=True).loc[0, ["low", "high"]]
+    assert table_of(scores, digits=3).rows[0][2] == f"{low:.3f} to {high:.3f}"
+
+
+@pytest.mark.parametrize("keys", [{"x": "t60"}, {"x": "t60", "style": "bars"}, {"x": "method"}])
+def test_a_figure_draws_the_interval_of_the_table(draw, rng, keys):
+    scores = rows_of("a", "d", *rng.normal(size=8))
+    (segment,) = draw(scores, y="sdr", **keys)[0].collections[0].get_segments()
+    low, high = segment[:, int(keys["x"] == "t60")]
+    assert table_of(scores, digits=3).rows[0][2] == f"{low:.3f} to {high:.3f}"
+    assert not draw(scores[:3], y="sdr", **keys)[0].collections
+
+
+def test_panels_of_one_metric_share_their_axes(draw):
+    scores = pd.concat([rows_of("a", "d", 1), rows_of("a", "e", 30).assign(t60=0.5)], ignore_index=True)
+    first, other_metric, second, _ = draw(scores.assign(sir=-50.0), x="t60", y=["sdr", "sir"], panels="dataset")
+    assert (first.get_xlim(), first.get_ylim()) == (second.get_xlim(), second.get_ylim())
+    assert first.get_ylim()[0] < 1 < 30 < first.get_ylim()[1] and other_metric.get_ylim()[1] < 0
+
+
+def bold(table):
+    return [(table.rows[row][0], table.header[column]) for row, column in table.best]
+
+
+def test_bold_marks_the_best_of_each_track_but_no_oracle_published_row_or_failure():
+    methods = {"low": 1, "high": 5, "tied": 5.04, "mixture": 0, "knows": 7, "knows less": 6, "ideal": 20, "ideal 2": 9}
+    scores = pd.concat([rows_of(name, "d", sdr, sdr) for name, sdr in methods.items()], ignore_index=True)
+    scores["track"] = scores["method"].str[:5].map({"knows": "informed", "ideal": "oracle"}).fillna("blind")
+    scores = pd.concat([scores, rows_of("broken", "d", 50, np.nan).assign(status=["ok", "failed"])], ignore_index=True)
+    table = table_of(scores, published={"columns": ["method", "sdr"], "rows": [["Theirs", 30]]})
+    assert bold(table) == [("high", "SDR"), ("tied", "SDR"), ("knows", "SDR")]
+    assert table.best_note == "Bold: the best of its track, oracles aside."
+    assert "| high | **5.0** |" in markdown(table) and "| ideal (oracle track) | 20.0 |" in markdown(table)
+    assert bold(table_of(scores, where={"method": ["ideal", "ideal 2", "mixture"]})) == [("ideal", "SDR")]
+    assert not table_of(scores, best="none").best
+
+
+def test_bold_knows_that_less_error_is_better_and_that_doing_nothing_adds_no_artefacts():
+    parts = [rows_of(name, "d", 1).assign(rmse=size, sar=size) for name, size in (("a", 1), ("b", 2), ("mixture", 80))]
+    assert bold(table_of(pd.concat(parts), values=["rmse", "sar"])) == [("a", "RMSE"), ("b", "SAR")]
+
+
+def test_only_choices_compete_and_only_on_the_same_scenes():
+    parts = [rows_of("a", "easy", 9), rows_of("b", "easy", 8), rows_of("a", "hard", 1), rows_of("b", "hard", 2)]
+    scores = pd.concat(parts, ignore_index=True)
+    assert table_of(scores, rows=["dataset", "method"]).best == [[0, 2], [3, 2]]
+    assert bold(table_of(scores, rows="dataset", columns="method")) == [("easy", "a"), ("hard", "b")]
+    assert not table_of(scores, rows="dataset").best
+    assert bold(table_of(scores, rows="dataset", best="lowest")) == [("hard", "SDR")]
+    assert not table_of(scores[:3]).best

@@ -1,14 +1,20 @@
 import json
 import os
 import re
+import shlex
 import shutil
+from pathlib import Path
 
 import pytest
 
-from bss.report.page import publish_results
+from bss.cli.main import main
+from bss.report.formats import read_values
 from tests.helpers import TINY_ROOMS, run_bss, write
 
 ODD = '=<script>alert(1)</script> a|b_c "it\'s" $(touch oops) {x} ../../up'
+ROOMS = "my <b> 'rooms'; x=1"
+SCORES = Path("results/leaderboard/scores.csv")
+DATA = "<i>50%</i> of my talks"
 
 
 @pytest.fixture
@@ -29,37 +35,129 @@ def page():
         browser.close()
 
 
-def test_the_page_sorts_plays_and_keeps_names_as_text_offline(tmp_path, page):
-    lab = tmp_path / "lab"
-    write(lab / "methods/odd.py", f"import bss\nbss.method({ODD!r})(lambda p: [p.mixture * 0.2] * 2)\n")
-    write(lab / "datasets/my <b> 'rooms'; x=1.yaml", TINY_ROOMS + f"    labels: {{place: {json.dumps(ODD)}}}\n")
-    write(lab / "eval/leaderboard.yaml", "include_added: true\nlisten: true\nmethods: [mixture, binary-mask]\n")
-    run_bss(lab, "bench", "leaderboard")
-    assert [path.name for path in tmp_path.iterdir()] == ["lab"] and not list(lab.rglob("oops"))
+def contents(results):
+    return {path: path.read_bytes() for path in results.rglob("*") if path.is_file()}
+
+
+def test_the_site_filters_compares_and_switches_audio_offline_and_keeps_names_as_text(folder, page):
+    """One test, because its experiment takes most of the time."""
+    method = f"bss.method({ODD!r}, trained_on={DATA!r})(lambda p: [p.mixture * 0.2] * 2)"
+    write("methods/odd.py", f"import bss\n{method}\n")
+    write(f"datasets/{ROOMS}.yaml", TINY_ROOMS + f"    labels: {{place: {json.dumps(ODD)}}}\n")
+    write("eval/leaderboard.yaml", "include_added: true\nlisten: true\nmethods: [mixture, oracle-ratio-mask]\n")
+    run_bss(folder, "bench", "leaderboard")
+    results = folder / "results"
+    written = contents(results)
+    for path in (results / "index.html", results / "leaderboard/metrics.tex"):
+        path.unlink()
+    assert main(["report"]) == 0 and contents(results) == written
 
     requests, errors = [], []
     page.on("request", lambda request: requests.append(request.url))
-    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-    for event in ("pageerror", "dialog", "requestfailed"):
-        page.on(event, lambda what: "ABORTED" in str(getattr(what, "failure", "")) or errors.append(what))
-    page.goto((lab / "results/index.html").as_uri())
+    page.on("requestfailed", lambda request: "/audio/" in request.url or errors.append(request.url))
+    for event in ("pageerror", "dialog"):
+        page.on(event, lambda what: errors.append(what))
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto((results / "index.html").as_uri())
+    check_home(page)
+    follow(page, "Leaderboard")
+    check_leaderboard(page)
+    follow(page, "Compare")
+    check_comparison(page)
+    follow(page, "Listen")
+    check_player(page)
+    assert all(contents(results)[path] == content for path, content in written.items())
 
-    table = page.locator("#leaderboard table").first
-    assert table.locator("caption").inner_text().startswith("my <b> 'rooms'; x=1")
-    ranked = table.locator("td:nth-child(2)").all_inner_texts()
-    assert ranked == ["binary-mask", "mixture", ODD]
-    for expected in (ranked, ranked[::-1]):
-        table.get_by_role("button", name=re.compile("^SDR")).click()
-        assert table.locator("td:nth-child(2)").all_inner_texts() == expected
-
-    assert page.locator("audio").count() == 1 + 3 * 2
-    assert (
-        page.locator("audio").last.evaluate("async (player) => { await player.play(); return player.duration; }") == 1
-    )
-    assert page.evaluate("Promise.all([...document.images].map((i) => { i.loading = 'eager'; return i.decode(); }))")
-
-    shutil.rmtree(lab / "results/leaderboard/audio")
-    publish_results(lab / "results")
+    shutil.rmtree(results / "leaderboard/audio")
+    page.get_by_label("Its scene").select_option("Example")
     page.reload()
-    assert page.locator("audio").count() == 0 and page.get_by_text("The audio is not stored").is_visible()
+    page.locator("#absent").wait_for()
+    assert "--scene=" in page.locator("#command").inner_text() and page.locator("#spectrogram img").is_visible()
+    for path in results.rglob("*.html"):
+        for link in re.findall(r'(?:href|src)="([^"#]+)', path.read_text()):
+            assert link == "data:," or (path.parent / link).is_file(), (path, link)
+        assert "<script>" not in path.read_text() and "<i>" not in path.read_text()
     assert not errors and all(url.startswith(("file:", "data:")) for url in requests)
+    assert not list(folder.rglob("oops")) and not list(folder.rglob("up*"))
+
+
+def follow(page, name):
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    with page.expect_navigation():
+        page.get_by_role("navigation").get_by_role("link", name=name).press("Enter")
+
+
+def check_home(page):
+    names = page.locator("#grid th[scope=row]").all_inner_texts()
+    assert names == [f"{ODD} trained", "mixture doing nothing", "oracle-ratio-mask"]
+    shades = page.locator("#grid .shaded").evaluate_all(
+        "(cells) => cells.map((c) => +c.style.cssText.match(/[\\d.]+/))"
+    )
+    assert shades[0] == 0 < shades[1] < shades[2] == 1
+    assert page.locator(".plot .label").text_content().startswith(ODD[:20])
+    assert page.get_by_text(f"is trained on {DATA}.").is_visible()
+
+
+def check_leaderboard(page):
+    def listed():
+        return page.locator("td.name:visible").all_inner_texts()
+
+    assert page.get_by_role("heading", name=ROOMS).is_visible() and page.get_by_role("cell", name=DATA).is_visible()
+    assert listed() == ["mixture", ODD, "oracle-ratio-mask"]
+    page.get_by_label("Sort by").select_option("SDR")
+    page.get_by_role("combobox", name="Track").press("ArrowDown")
+    assert listed() == ["mixture", ODD]
+    page.get_by_role("button", name="SDR", exact=True).press("Enter")
+    assert listed() == [ODD, "mixture"]
+    page.get_by_role("combobox", name="Track").select_option("oracle")
+    page.reload()
+    assert listed() == ["oracle-ratio-mask"]
+
+
+def check_comparison(page):
+    page.get_by_label("Method A").select_option(label=ODD)
+    page.get_by_label("Method B").select_option("oracle-ratio-mask")
+    page.get_by_text(f"{ODD} is better on 0 of 2 scenes, and oracle-ratio-mask on 2.").wait_for()
+    means = read_values(SCORES).groupby(["scene", "method"])["sdr"].mean()
+    rows = [row.split("\t") for row in page.locator("#scenes tbody tr").all_inner_texts()]
+    assert len(rows) == page.locator("#scatter circle").count() == 2
+    for scene, a, b, difference, *_ in rows:
+        odd, oracle = means[scene][ODD], means[scene]["oracle-ratio-mask"]
+        assert [float(a), float(b), float(difference)] == pytest.approx([odd, oracle, odd - oracle], abs=0.007)
+
+
+def check_player(page):
+    def heard():
+        page.wait_for_function("document.querySelector('audio[data-current]')?.readyState > 0")
+        return page.locator("audio[data-current]").evaluate("(sound) => [sound.src, sound.currentTime, sound.paused]")
+
+    means = read_values(SCORES).query("method == 'oracle-ratio-mask'").groupby("scene")["sdr"]
+    page.get_by_role("combobox", name="Method").select_option("oracle-ratio-mask")
+    for role, scene in (("Best", means.mean().idxmax()), ("Worst", means.mean().idxmin())):
+        assert scene in page.locator(f"#scene [value={role}]").text_content()
+    page.get_by_role("combobox", name="Method").select_option(label=ODD)
+    example = page.locator("#scene [value=Example]").text_content().removeprefix("Example")
+    best_has_audio = example in page.locator("#scene [value=Best]").text_content()
+    page.get_by_label("Its scene").select_option("Worst" if best_has_audio else "Best")
+    page.locator("#absent").wait_for()
+    assert page.get_by_role("button", name="Play").is_disabled()
+    program, *words = shlex.split(page.locator("#command").inner_text())
+    assert (program, words) == ("bss", ["listen", "leaderboard", ROOMS, ODD]) and main(words) == 0
+
+    page.reload()
+    assert "estimate-script" in heard()[0] and page.locator("#absent").is_hidden()
+    page.get_by_label("Position in seconds").fill("0.6")
+    page.locator("input:checked").press("ArrowDown")
+    address, *state = heard()
+    assert address.endswith("estimate-oracle-ratio-mask-1.wav") and state == [pytest.approx(0.6), True]
+    assert page.locator("#spectrogram img").get_attribute("src").endswith("estimate-oracle-ratio-mask.jpg")
+    page.get_by_role("combobox", name="Source").select_option("2")
+    page.get_by_text("oracle-ratio-mask, source 2.").wait_for()
+    assert heard()[0].endswith("mask-2.wav") and heard()[1] == pytest.approx(0.6)
+    page.locator("input:checked").press("Space")
+    page.get_by_role("radio", name="Truth").check()
+    address = heard()[0]
+    page.wait_for_function("!document.querySelector('audio[data-current]').seeking")
+    playing = page.locator("audio").evaluate_all("(all) => all.filter((one) => !one.paused).map((one) => one.src)")
+    assert address.endswith("truth-2.wav") and playing == [address]
+    assert page.evaluate("document.documentElement.scrollWidth") == 390

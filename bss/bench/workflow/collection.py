@@ -38,14 +38,16 @@ def _factor_columns(runs: Iterable[Run]) -> set[str]:
 def score_columns(runs: Sequence[Run]) -> set[str]:
     """The columns that the table can have, known before anything has run."""
     taken = _RESERVED | _factor_columns(runs)
-    return taken | _MEASURED | {_own_name(name, taken, "option") for run in runs for name in run.variant.swept}
+    swept = {name for run in runs for name in run.variant.swept}
+    return taken | _MEASURED | {_own_name(name, taken, "option") for name in swept}
 
 
 def records_of(runs: Sequence[Run], folder: Path) -> Iterator[Record]:
     facts_of = lru_cache(partial(_facts_of_batch, folder))
     for run in runs:
         records = run.reused.records(facts_of(run.batch.path)) if run.reused else load_records(folder / run.path)
-        yield from ((run, record) for record in records)
+        for record in records:
+            yield run, record
 
 
 def _facts_of_batch(folder: Path, path: str) -> list[dict[str, Any]]:
@@ -62,8 +64,9 @@ def score_table(records: Sequence[Record]) -> "pd.DataFrame":
     expected = {name for run, _ in records for name in _ALWAYS[run.variant.method.task]}
     scores = [name for name in _SCORES if name in expected or name in table]
     first = [*_LEADING, *scores, *_TRAILING]
-    table = table.reindex(columns=[*first, *(column for column in table if column not in first)])
-    table[scores] = table[scores].astype(float).round(3) + 0.0
+    others = [column for column in table if column not in first]
+    table = table.reindex(columns=[*first, *others])
+    table[scores] = table[scores].astype(float).round(3) + 0.0  # The sum turns -0.0 into 0.0.
     return table
 
 
@@ -79,9 +82,11 @@ def _rows(run: Run, record: dict[str, Any], taken: set[str]) -> list[dict[str, A
         "reused_from": run.reused.release if run.reused else "",
         "independent_unit": record["unit"],
         "family": variant.family,
-        **{_own_name(name, _RESERVED, "scene"): value for name, value in record["factors"].items()},
-        **{_own_name(name, taken, "option"): _plain(value) for name, value in variant.swept.items()},
     }
+    for name, value in record["factors"].items():
+        shared[_own_name(name, _RESERVED, "scene")] = value
+    for name, value in variant.swept.items():
+        shared[_own_name(name, taken, "option")] = _plain(value)
     return [{**shared, "source": number, **scores} for number, scores in enumerate(record["sources"], 1)]
 
 

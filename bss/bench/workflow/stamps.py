@@ -10,6 +10,7 @@ from bss.base.files import digest
 from bss.bench.workflow.tasks import Experiment
 from bss.bench.workflow.versions import software_hash
 from bss.bench.workflow.watching import content_of, status_of
+from bss.report.site import PAGES
 
 RESULTS = Path("results")
 PAGE_STAMP = "work/page.done"
@@ -32,7 +33,7 @@ def experiment_state(experiment: Experiment) -> str:
 
 def page_state() -> str:
     parts = [path for name in ("summary.json", "files.txt", "*.csv") for path in RESULTS.glob(f"[!.]*/{name}")]
-    files = [*(RESULTS / name for name in PAGE_FILES), *sorted(parts)]
+    files = [*(RESULTS / name for name in PAGE_FILES), *sorted(parts), *sorted(RESULTS.glob(f"{PAGES}/*"))]
     return digest([software_hash("reports"), [content_of(path) for path in files]])
 
 

@@ -18,7 +18,13 @@ Stage = Literal["scenes", "scores", "reports"]
 _NOT_CODE = ("_data/*", "cli/*")
 _REPORTING = (
     *("report/*", "bench/aggregation.py", "bench/claim*.py", "bench/leaderboard.py", "bench/provenance.py"),
-    *("bench/loading.py", "bench/ranking.py", "bench/workflow/collection.py"),
+    *(
+        "bench/loading.py",
+        "bench/ranking.py",
+        "bench/presentation.py",
+        "bench/listening.py",
+        "bench/workflow/collection.py",
+    ),
     *("bench/gate.py", "bench/baseline.py", "bench/notebook.py", "bench/published.py", "bench/schemas.py"),
 )
 _SEPARATING = ("gaussian/*", "initialization/*", "localization/*", "methods/*", "metrics/*")

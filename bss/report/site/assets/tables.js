@@ -1,8 +1,8 @@
-function sortBy(header) {
+// Sorts a table by the column whose heading is pressed.
+
+function sortTable(header, reverse = false) {
   const numeric = header.classList.contains("n");
-  const order = header.getAttribute("aria-sort");
-  // A score is first sorted best on top; a name or a rank, from the start.
-  const descending = order ? order === "ascending" : numeric && header.cellIndex > 0;
+  const descending = (numeric && !("ascending" in header.dataset)) !== reverse; // The best comes first.
   const body = header.closest("table").tBodies[0];
   const key = (row) => {
     const text = row.cells[header.cellIndex].textContent;
@@ -15,20 +15,12 @@ function sortBy(header) {
   });
   for (const other of header.parentElement.cells) other.removeAttribute("aria-sort");
   header.setAttribute("aria-sort", descending ? "descending" : "ascending");
+  header.dataset.reversed = reverse;
   body.append(...rows);
 }
 
 for (const header of document.querySelectorAll(".sortable th")) {
-  header.addEventListener("click", () => sortBy(header));
-}
-
-const players = [...document.querySelectorAll("audio")];
-for (const player of players) {
-  player.addEventListener("play", () => players.forEach((other) => other !== player && other.pause()));
-  // The page has been copied or published without its audio.
-  player.addEventListener("error", () => {
-    const showcase = player.closest("details");
-    showcase.querySelector(".silent").hidden = false;
-    showcase.querySelectorAll(".players").forEach((row) => (row.hidden = true));
+  header.addEventListener("click", () => {
+    sortTable(header, header.hasAttribute("aria-sort") && header.dataset.reversed === "false");
   });
 }
