@@ -18,13 +18,16 @@ from bss.report.specs import FigureSpec, Filter, TableSpec
 
 class DatasetEntry(Card):
     dataset: Name
+    """A card in datasets/, or `standard` for every condition of the suite."""
     where: Filter = Field({}, description="Keep only the scenes with these factor values, or these names (scene).")
 
 
 class MethodEntry(Card):
     method: Name
+    """Its name in `bss list`."""
     label: Name | None = Field(None, description="The name in the results. By default, the method and its options.")
     options: dict[str, Any] = {}
+    """Values for the method's options, in place of its defaults."""
     sweep: dict[str, OneOrMore[Any]] = Field({}, description="One variant for each combination of these values.")
     options_from: Name | None = Field(None, description="An analysis whose table gives options for each T60.")
     datasets: OneOrMore[Name] | None = Field(None, description="Run on these datasets only.")
@@ -46,16 +49,23 @@ class AnalysisEntry(Card):
     """A computation other than separating and scoring. Its table takes its name."""
 
     analysis: Name
+    """Its name, by which tables, figures and claims refer to its rows."""
     dataset: Name | None = None
+    """The scenes that it is given."""
     where: Filter = {}
+    """Keep only the scenes with these factor values, or these names (scene)."""
 
 
 class ExperimentCard(Card):
     version: Version = FORMAT_VERSION
     title: str = ""
+    """The heading in the report. By default, the card's name."""
     description: str = ""
+    """A few sentences for the report: what is compared, and any caveat."""
     datasets: OneOrMore[Annotated[DatasetEntry, or_just("dataset", DatasetEntry)]] = []
+    """Names, or entries that keep only some of a dataset's scenes."""
     methods: OneOrMore[Annotated[MethodEntry, or_just("method", MethodEntry)]] = []
+    """Names, or entries with options. Each runs on every dataset, unless it names its own."""
     include_added: bool | Literal["methods"] = Field(
         False, description="Also every method and dataset that is not built in; or only the methods."
     )
@@ -65,16 +75,22 @@ class ExperimentCard(Card):
         None, description="Ranks the methods by this metric. With auto: by sdr, or by si_sdr beside mono outputs."
     )
     analyses: list[AnalysisEntry] = []
+    """Computations other than separating and scoring. Each gives a table of its name."""
     tables: list[TableSpec] = Field([], description="By default, the four metrics for each method.")
     figures: list[FigureSpec] = []
+    """Each is written as PNG and PDF."""
     claims: list[ClaimSpec] = []
+    """Statements to judge on the results. docs/claims.md gives the rule."""
     scorer: ScorerName = "bss"
+    """What computes SDR, SIR, SAR and ISR: ours, or the slower mir_eval."""
     extra_metrics: list[Literal["stoi", "pesq", "v4", "peass", "mer"]] = Field(
         [], description="STOI; PESQ; museval's framewise scores; PEASS's four scores (slow); the mixing error ratio."
     )
     permute: bool = Field(True, description="False scores the estimates in the order that they are returned.")
     time_limit: Positive = Field(600, description="Seconds for one method on one scene.")
     listen: bool = Field(False, description="Put one scene of each dataset on the page, with audio.")
+    opt_in: bool = False
+    """Runs only when it is named: plain `bss bench` leaves it out, and keeps its results."""
 
     @property
     def all_extra_metrics(self) -> list[str]:

@@ -16,6 +16,7 @@ class ClaimSpec(Card):
     """The mean of `value` over the rows `of`, less its mean over the rows `minus`, paired by scene."""
 
     claim: Name
+    """The statement in one line, with its unit."""
     kind: Literal["measurement", "formula"] = Field(
         "measurement", description="A formula's value does not depend on any signal, and is tallied apart."
     )
@@ -23,10 +24,15 @@ class ClaimSpec(Card):
     published: float | None = Field(None, description="Leave out if the paper says only that the margin is positive.")
     tolerance: Positive | None = Field(None, description="How far from `published` still counts as the same.")
     table: Name = "scores"
+    """The scores, or the name of an analysis."""
     value: Name = "sdr"
+    """The column to average."""
     where: Filter = {}
+    """Keep only the rows with these values, on both sides."""
     of: Rows = {}
+    """A method, or values of columns: the side that should be larger."""
     minus: Rows | None = None
+    """A method, or values of columns: the side to subtract. Without it, the claim is about a mean."""
     relative_to: Filter | None = Field(None, description="Subtracts the same quantity with these values in `where`.")
     each: OneOrMore[Name] | None = Field(
         None, description="Columns. The margin must be positive for each value that is listed, not just on average."

@@ -38,25 +38,38 @@ def verdict(claim: ClaimSpec, low: float, high: float) -> str:
     if not claim.comparable:
         return "not comparable"
     if claim.published is None:
-        return "reproduced" if low > 0 else "not reproduced" if high <= 0 else "inconclusive"
+        return _decided(holds=low > 0, ruled_out=high <= 0)
     if claim.published < 0:
         low, high = -high, -low
-    least, most = abs(claim.published) - _tolerance(claim), abs(claim.published) + _tolerance(claim)
+    size, tolerance = abs(claim.published), _tolerance(claim)
+    least, most = size - tolerance, size + tolerance
     near = least <= low and high <= most
     if claim.minus is None or claim.published == 0:
-        return "reproduced" if near else "not reproduced" if high < least or low > most else "inconclusive"
+        return _decided(holds=near, ruled_out=high < least or low > most)
     if low > 0:
         return "reproduced" if near else "same direction"
     return "not reproduced" if high <= 0 or high < least else "inconclusive"
+
+
+def _decided(holds: bool, ruled_out: bool) -> str:
+    if holds:
+        return "reproduced"
+    return "not reproduced" if ruled_out else "inconclusive"
 
 
 def _tolerance(claim: ClaimSpec) -> float:
     assert claim.published is not None
     if claim.tolerance is not None:
         return claim.tolerance
-    if claim.kind == "formula":  # Half of the last published digit.
-        return 0.5 * 10.0 ** min(0, int(Decimal(str(claim.published)).normalize().as_tuple().exponent))
-    return TOLERANCE * abs(claim.published) or ZERO_TOLERANCE
+    if claim.kind == "formula":
+        return _last_digit(claim.published) / 2
+    return TOLERANCE * abs(claim.published) if claim.published else ZERO_TOLERANCE
+
+
+def _last_digit(number: float) -> float:
+    """0.001 for 0.011, and 1 for any whole number."""
+    exponent = Decimal(str(number)).normalize().as_tuple().exponent
+    return 10.0 ** min(0, int(exponent))
 
 
 def judged(experiment: str, claims: Sequence[ClaimSpec], tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -71,7 +84,8 @@ def _judged(claim: ClaimSpec, table: pd.DataFrame) -> dict[str, Any]:
     measured = measurements[name]
     notes = [f"The weakest of {len(cases)} cases: {name}."] if name else []
     if not measured.units:
-        outcome, notes = "not comparable", ["Some of the scores that it needs have failed or are missing."]
+        outcome = "not comparable"
+        notes = ["Some of the scores that it needs have failed or are missing."]
     else:
         outcome = _formula_verdict(claim, measured.mean) or verdict(claim, measured.low, measured.high)
         if outcome == "inconclusive" and np.isnan(measured.low):
@@ -80,8 +94,12 @@ def _judged(claim: ClaimSpec, table: pd.DataFrame) -> dict[str, Any]:
             notes.append(claim.checked.strip())
     return {
         **claim.model_dump(include={"claim", "published", "source", "kind"}),
-        **{"measured": round(measured.mean, _DIGITS), "low": measured.low, "high": measured.high},
-        **{"verdict": outcome, "note": " ".join(filter(None, notes)), "units": measured.units},
+        "measured": round(measured.mean, _DIGITS),
+        "low": measured.low,
+        "high": measured.high,
+        "verdict": outcome,
+        "note": " ".join(filter(None, notes)),
+        "units": measured.units,
     }
 
 
@@ -101,10 +119,22 @@ def _measured(claim: ClaimSpec, table: pd.DataFrame, cases: int) -> _Measurement
     # Units that all give one value, as a bound or a constant does, say nothing about its spread.
     if claim.kind == "formula" or not high - low > 1e-9:
         return _Measurement(mean, units=count)
-    stretch = stdtrit(count - 1, 1 - _TAIL / cases) / stdtrit(count - 1, 1 - _TAIL)  # Bonferroni's correction.
-    low, high = mean + stretch * (low - mean), mean + stretch * (high - mean)
-    scale = 10**_DIGITS  # Rounded outwards, so that the verdict follows from the figures that are shown.
-    return _Measurement(mean, np.floor(low * scale) / scale, np.ceil(high * scale) / scale, count)
+    stretch = _bonferroni_stretch(count, cases)
+    low = mean + stretch * (low - mean)
+    high = mean + stretch * (high - mean)
+    return _Measurement(mean, *_rounded_outwards(low, high), count)
+
+
+def _bonferroni_stretch(units: int, cases: int) -> float:
+    """How much wider an interval must be for all the cases' to hold at once."""
+    freedom = units - 1
+    return float(stdtrit(freedom, 1 - _TAIL / cases) / stdtrit(freedom, 1 - _TAIL))
+
+
+def _rounded_outwards(low: float, high: float) -> tuple[float, float]:
+    """So that the verdict follows from the figures that are shown."""
+    scale = 10**_DIGITS
+    return np.floor(low * scale) / scale, np.ceil(high * scale) / scale
 
 
 def _strength(measured: _Measurement) -> tuple[int, float]:
@@ -113,7 +143,9 @@ def _strength(measured: _Measurement) -> tuple[int, float]:
         return 0, 0.0
     if measured.high <= 0:
         return 1, measured.high
-    return (2, measured.mean) if np.isnan(measured.low) else (3, measured.low)
+    if np.isnan(measured.low):
+        return 2, measured.mean
+    return 3, measured.low
 
 
 def _why_no_interval(units: int) -> str:

@@ -1,6 +1,7 @@
 """`bss bench`."""
 
 import os
+import shlex
 import sys
 import time
 from argparse import Namespace
@@ -28,12 +29,15 @@ def run(arguments: Namespace) -> int:
     extra = [*runner.targets_in(files), *arguments.snakemake]
     names = [word for word in arguments.experiments if word not in runner.targets_in(files)]
     names += _owners(workspace, runner.targets_in(extra))
-    plan = Plan(workspace, list(dict.fromkeys(names)), arguments.force)
+    plan = Plan(workspace, list(dict.fromkeys(names)) or _routine(workspace), arguments.force)
+    left_out = [] if names else _left_out(workspace)
     for name in plan.forced - {run.variant.method.name for run in plan.runs.values()}:
         raise InputError(f"--force: the method {name!r} is in none of these experiments")
     config = {**settings, "force": arguments.force, "retry_failed": arguments.retry_failed, "since": time.time_ns()}
     _say_what_changed(plan)
     if runner.only_inspects(extra):
+        for line in left_out:
+            print(line, file=sys.stderr)
         config["experiments"] = [experiment.name for experiment in plan.experiments.values()]
         return runner.inspect_workflow(config, arguments.cores, extra)
     experiments, skipped = _with_data(plan, required=bool(names))
@@ -46,7 +50,20 @@ def run(arguments: Namespace) -> int:
     except runner.WorkflowError as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
-    return _report(experiments, worked, skipped)
+    return _report(experiments, worked, [*skipped, *left_out])
+
+
+def _routine(workspace: Workspace) -> list[str]:
+    """The experiments that run when none is named."""
+    return [name for name in workspace.experiment_cards if not workspace.experiment(name).opt_in]
+
+
+def _left_out(workspace: Workspace) -> list[str]:
+    return [
+        f"Left out {name}, which runs only when it is named: bss bench {shlex.quote(name)}"
+        for name in workspace.experiment_cards
+        if workspace.experiment(name).opt_in
+    ]
 
 
 def _owners(workspace: Workspace, targets: list[str]) -> list[str]:
@@ -58,7 +75,7 @@ def _owners(workspace: Workspace, targets: list[str]) -> list[str]:
         if place in ("leaderboard.csv", "leaderboard.md"):
             names.append("leaderboard")
         elif place in stamps.PAGE_FILES:
-            names += by_folder.values()
+            names += _routine(workspace)
         elif place not in by_folder:
             raise unknown("experiment", place, by_folder)
         elif not any(rest):
