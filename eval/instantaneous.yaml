@@ -15,10 +15,25 @@ methods:
   - panned-mask
   - auto
   - mixture
+  - method: semi-blind-local-gaussian
+    label: algorithm-1
+    sweep: {taper: [hann, rectangular], neighbourhood: [3, 5, 7]}
 tables:
-  - {name: sdr, title: Mean SDR in dB., columns: n_sources, overall: true}
+  - name: sdr
+    title: Mean SDR in dB.
+    where: &compared
+      method: [oracle-rank1, oracle-l1, semi-blind-local-gaussian, semi-blind-ssdp, semi-blind-lp,
+               semi-blind-binary-mask, local-gaussian, ssdp, lp, panned-mask, auto, mixture]
+    columns: n_sources
+    overall: true
+  - name: neighbourhood
+    title: Mean SDR in dB of Algorithm 1 with the true gains, by the neighbourhood's window and its length in bins.
+    where: {family: algorithm-1}
+    rows: taper
+    columns: neighbourhood
+    digits: 2
 figures:
-  - {name: sdr, title: SDR against the number of sources (Fig. 1)., x: n_sources, y: sdr, panels: track}
+  - {name: sdr, title: SDR against the number of sources (Fig. 1)., where: *compared, x: n_sources, y: sdr, panels: track}
 claims:
   - claim: For any number of sources, Algorithm 1 beats SSDP (dB SDR)
     source: "section 5"
@@ -48,3 +63,16 @@ claims:
     published: 11
     of: oracle-rank1
     minus: semi-blind-local-gaussian
+  - claim: Of all neighbourhoods, Hann windows of length 3 are best (dB SDR)
+    source: "section 5"
+    of: "algorithm-1(taper=hann, neighbourhood=3)"
+    minus:
+      method:
+        - "algorithm-1(taper=hann, neighbourhood=5)"
+        - "algorithm-1(taper=hann, neighbourhood=7)"
+        - "algorithm-1(taper=rectangular, neighbourhood=3)"
+        - "algorithm-1(taper=rectangular, neighbourhood=5)"
+        - "algorithm-1(taper=rectangular, neighbourhood=7)"
+    each: method
+    checked: >-
+      The paper does not list the lengths that it tried. Ours are 3, 5 and 7, the same in time and in frequency.

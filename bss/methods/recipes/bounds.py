@@ -43,7 +43,7 @@ def _semi_blind(analysis: Analysis, covariances: Array, iterations: int, rank: i
 def oracle_fullrank(
     problem: Problem, *, representation: RepresentationName = "stft", window: Window = 0.064, noise: bool = False
 ) -> Array:
-    """The Wiener filter with unconstrained full-rank parameters from the true images (4.1.1).
+    """The Wiener filter with full-rank parameters from the true images: the ceiling of the Gaussian methods.
 
     With `noise`, whatever the mixture holds beyond the images is modelled as one more source, and is left out.
     """
@@ -58,7 +58,7 @@ def oracle_fullrank(
 
 @recipe("oracle-direct-diffuse", "oracle")
 def oracle_direct_diffuse(problem: Problem, *, window: Window = 0.064) -> Array:
-    """The Wiener filter with direct+diffuse covariances and variances from the true images (4.1.1)."""
+    """The Wiener filter with true variances and the geometry's covariances: the ceiling of direct+diffuse models."""
     stft = Analysis.of(problem, "stft", window)
     covariances = direct_plus_diffuse(source_geometry(problem), stft.frequencies)
     return _full_rank_oracle(stft, true_images(problem, stft), covariances)
@@ -66,21 +66,21 @@ def oracle_direct_diffuse(problem: Problem, *, window: Window = 0.064) -> Array:
 
 @recipe("oracle-rank1", "oracle")
 def oracle_rank1(problem: Problem, *, window: Window = 0.064) -> Array:
-    """The Wiener filter with the true mixing filters and variances from the true images (4.4)."""
+    """The Wiener filter with true variances and mixing filters: the ceiling of rank-1 models."""
     stft = Analysis.of(problem, "stft", window)
     return _rank_one_oracle(stft, true_images(problem, stft), transfer_functions(problem, stft.frequencies))
 
 
 @recipe("oracle-anechoic", "oracle")
 def oracle_anechoic(problem: Problem, *, window: Window = 0.064) -> Array:
-    """The Wiener filter with the direct paths and variances from the true images (4.5)."""
+    """The Wiener filter with true variances and direct paths: the ceiling of models that ignore the room."""
     stft = Analysis.of(problem, "stft", window)
     return _rank_one_oracle(stft, true_images(problem, stft), direct_paths(source_geometry(problem), stft.frequencies))
 
 
 @recipe("oracle-binary-mask", "oracle")
 def oracle_binary_mask(problem: Problem, *, window: Window = 0.064) -> Array:
-    """Binary masking with the true mixing filters and the best source in each bin (4.1.3)."""
+    """Gives each bin to the source that fits the true images best: the ceiling of `binary-mask`."""
     stft = Analysis.of(problem, "stft", window)
     truth = np.stack([image.coefficients for image in true_images(problem, stft)])
     return stft.signals(binary_mask(stft.coefficients, transfer_functions(problem, stft.frequencies), truth))
@@ -88,7 +88,7 @@ def oracle_binary_mask(problem: Problem, *, window: Window = 0.064) -> Array:
 
 @recipe("oracle-ratio-mask", "oracle", mono=True)
 def oracle_ratio_mask(problem: Problem, *, window: Window = 0.128) -> Array:
-    """The ideal ratio mask: each true image's share of the mixture's parts in each bin, by power. Noise is a part."""
+    """The ideal ratio mask, by each true image's and the noise's power: the usual reference for masking methods."""
     assert problem.images is not None, "the oracle track provides the images"
     stft = Analysis.overlapping(problem.mixture, problem.fs, window)
     noise = problem.mixture - problem.images.sum(0)
@@ -97,7 +97,7 @@ def oracle_ratio_mask(problem: Problem, *, window: Window = 0.128) -> Array:
 
 @recipe("oracle-l1", "oracle")
 def oracle_l1(problem: Problem, *, window: Window = 0.064) -> Array:
-    """Local inversion of the true mixing filters for the best sources in each bin (4.1.3)."""
+    """Inverts the true mixing filters for the best sources in each bin: the ceiling of `l1`, `lp` and `ssdp`."""
     stft = Analysis.of(problem, "stft", window)
     truth = np.stack([image.coefficients for image in true_images(problem, stft)])
     return stft.signals(lp_minimisation(stft.coefficients, transfer_functions(problem, stft.frequencies), truth=truth))
@@ -111,41 +111,41 @@ def semi_blind_fullrank(
     representation: RepresentationName = "stft",
     window: Window = 0.064,
 ) -> Array:
-    """Estimates the variances, given the true full-rank spatial covariances (4.2)."""
+    """Estimates only the variances, given true full-rank covariances: what a perfect spatial estimate would give."""
     assert problem.spatial_covariances is not None, "the semi-blind track provides the covariances"
     return _semi_blind(Analysis.of(problem, representation, window), problem.spatial_covariances, iterations)
 
 
 @recipe("semi-blind-direct-diffuse", "semi-blind")
 def semi_blind_direct_diffuse(problem: Problem, *, iterations: Iterations = 10, window: Window = 0.064) -> Array:
-    """Estimates the variances, given direct+diffuse covariances from the geometry (4.2)."""
+    """Estimates only the variances, given the geometry's direct+diffuse covariances. For testing that model."""
     stft = Analysis.of(problem, "stft", window)
     return _semi_blind(stft, direct_plus_diffuse(source_geometry(problem), stft.frequencies), iterations)
 
 
 @recipe("semi-blind-rank1", "semi-blind")
 def semi_blind_rank1(problem: Problem, *, iterations: Iterations = 10, window: Window = 0.064) -> Array:
-    """Estimates the variances, given the true mixing filters (4.2)."""
+    """Estimates only the variances, given the true mixing filters: what `rank1` would give if it found them."""
     stft = Analysis.of(problem, "stft", window)
     return _semi_blind(stft, outer(transfer_functions(problem, stft.frequencies)), iterations, rank=1)
 
 
 @recipe("semi-blind-anechoic", "semi-blind")
 def semi_blind_anechoic(problem: Problem, *, iterations: Iterations = 10, window: Window = 0.064) -> Array:
-    """Estimates the variances, given the direct paths (4.2)."""
+    """Estimates only the variances, given the direct paths. Shows the cost of ignoring the room."""
     stft = Analysis.of(problem, "stft", window)
     return _semi_blind(stft, outer(direct_paths(source_geometry(problem), stft.frequencies)), iterations, rank=1)
 
 
 @recipe("semi-blind-binary-mask", "semi-blind")
 def semi_blind_binary_mask(problem: Problem, *, window: Window = 0.064) -> Array:
-    """Binary masking with the true mixing filters (2.3.1)."""
+    """Gives each bin to the nearest true mixing filter: what `binary-mask` would give if it found them."""
     stft = Analysis.of(problem, "stft", window)
     return stft.signals(binary_mask(stft.coefficients, transfer_functions(problem, stft.frequencies)))
 
 
 @recipe("semi-blind-l1", "semi-blind")
 def semi_blind_l1(problem: Problem, *, window: Window = 0.064) -> Array:
-    """l1 minimisation with the true mixing filters (2.3.2)."""
+    """Minimises each bin's l1 norm with the true mixing filters: what `l1` would give if it found them."""
     stft = Analysis.of(problem, "stft", window)
     return stft.signals(lp_minimisation(stft.coefficients, transfer_functions(problem, stft.frequencies)))

@@ -7,7 +7,7 @@ import numpy as np
 from bss.base.arrays import Array
 from bss.base.errors import NotApplicable
 from bss.base.hermitian import outer
-from bss.gaussian.instantaneous import likeliest_variances
+from bss.gaussian.instantaneous import Taper, likeliest_variances, neighbourhood_average
 from bss.gaussian.posterior import Posterior
 from bss.initialization.panning import estimate_panning
 from bss.initialization.sparse import binary_mask, lp_minimisation
@@ -15,9 +15,9 @@ from bss.methods.analysis import Analysis
 from bss.methods.conditioning import recipe
 from bss.methods.options import Bounds, Window
 from bss.methods.problem import Problem
-from bss.transforms.covariance import local_average
 
 Exponent = Annotated[float, Bounds(1e-4, 1)]
+Neighbourhood = Annotated[int, Bounds(1, 99)]  # Bins along each axis.
 
 
 def _mixing(problem: Problem, window: float, given: bool) -> tuple[Analysis, Array]:
@@ -34,52 +34,56 @@ def _mixing(problem: Problem, window: float, given: bool) -> tuple[Analysis, Arr
     return stft, np.repeat(gains[:, None], len(stft.frequencies), axis=1)
 
 
-def _gaussian(stft: Analysis, vectors: Array, most_active: int) -> Array:
-    observed = local_average(stft.observed, 0.5, 0.5)  # This paper does not square its Hann window.
+def _gaussian(stft: Analysis, vectors: Array, most_active: int, taper: Taper = "hann", length: int = 3) -> Array:
+    observed = neighbourhood_average(stft.observed, taper, length)
     variances = likeliest_variances(observed, vectors[:, 0], most_active)
     return stft.filtered(Posterior(observed, variances, outer(vectors), rank=1))
 
 
 @recipe("local-gaussian")
-def local_gaussian(problem: Problem, *, window: Window = 0.064) -> Array:
-    """For panned stereo: the Wiener filter with exact maximum-likelihood variances (Algorithm 1)."""
-    return _gaussian(*_mixing(problem, window, given=False), 3)
+def local_gaussian(
+    problem: Problem, *, window: Window = 0.064, taper: Taper = "hann", neighbourhood: Neighbourhood = 3
+) -> Array:
+    """The Wiener filter with exact likeliest variances, of up to three sources a bin. For dry, panned stereo."""
+    return _gaussian(*_mixing(problem, window, given=False), 3, taper, neighbourhood)
 
 
 @recipe("ssdp")
 def ssdp(problem: Problem, *, window: Window = 0.064) -> Array:
-    """For panned stereo: the least correlated pair of sources in each bin."""
+    """Unmixes the least correlated pair of sources in each bin. A baseline for dry, panned stereo."""
     return _gaussian(*_mixing(problem, window, given=False), 2)
 
 
 @recipe("lp")
 def lp(problem: Problem, *, p: Exponent = 0.01, window: Window = 0.064) -> Array:
-    """For panned stereo: the pair of sources with the least lp norm in each bin."""
+    """Unmixes the pair of sources with the least lp norm in each bin. A baseline for dry, panned stereo."""
     stft, vectors = _mixing(problem, window, given=False)
     return stft.signals(lp_minimisation(stft.coefficients, vectors, p))
 
 
 @recipe("panned-mask")
 def panned_mask(problem: Problem, *, window: Window = 0.064) -> Array:
-    """For panned stereo: each bin goes to the nearest source."""
+    """Gives each bin to the nearest panning direction. The simplest baseline for dry, panned stereo."""
     stft, vectors = _mixing(problem, window, given=False)
     return stft.signals(binary_mask(stft.coefficients, vectors))
 
 
 @recipe("semi-blind-local-gaussian", "semi-blind")
-def semi_blind_local_gaussian(problem: Problem, *, window: Window = 0.064) -> Array:
-    """`local-gaussian` with the true gains."""
-    return _gaussian(*_mixing(problem, window, given=True), 3)
+def semi_blind_local_gaussian(
+    problem: Problem, *, window: Window = 0.064, taper: Taper = "hann", neighbourhood: Neighbourhood = 3
+) -> Array:
+    """`local-gaussian` with the true gains, as Vincent, Arberet and Gribonval test it."""
+    return _gaussian(*_mixing(problem, window, given=True), 3, taper, neighbourhood)
 
 
 @recipe("semi-blind-ssdp", "semi-blind")
 def semi_blind_ssdp(problem: Problem, *, window: Window = 0.064) -> Array:
-    """`ssdp` with the true gains."""
+    """`ssdp` with the true gains, which leaves out the error of estimating them."""
     return _gaussian(*_mixing(problem, window, given=True), 2)
 
 
 @recipe("semi-blind-lp", "semi-blind")
 def semi_blind_lp(problem: Problem, *, p: Exponent = 0.01, window: Window = 0.064) -> Array:
-    """`lp` with the true gains."""
+    """`lp` with the true gains, which leaves out the error of estimating them."""
     stft, vectors = _mixing(problem, window, given=True)
     return stft.signals(lp_minimisation(stft.coefficients, vectors, p))

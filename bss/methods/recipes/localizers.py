@@ -22,7 +22,7 @@ from bss.methods.registry import localizer
 Step = Annotated[float, Bounds(0.01, 2.0)]
 Hertz = Annotated[float, Bounds(0, 96_000)]
 
-_PAPER_BAND = (90.0, 4000.0)
+PAPER_BAND = (90.0, 4000.0)
 
 
 def region_of(problem: Problem) -> Region:
@@ -74,7 +74,7 @@ def _from_levels(problem: Problem, geometry: Geometry) -> Array:
 def srp_phat(
     problem: Problem, *, window: Window = 0.064, step: Step = 0.1, low: Hertz = 90.0, high: Hertz = 5000.0
 ) -> Array:
-    """SRP-PHAT on direct sound, refined below the grid, removing each source's bins before seeking the next."""
+    """Finds sources one by one by SRP-PHAT on their direct sound. The first choice when there is no score."""
     region = region_of(problem)
     if region.shape == "point":
         return _from_levels(problem, region.geometry)
@@ -91,15 +91,15 @@ def _score_of(problem: Problem) -> tuple[Array, ...]:
 
 @localizer("srp-phat-score", "informed")
 def srp_phat_score(problem: Problem, *, window: Window = 0.186, step: Step = 0.1) -> Array:
-    """SRP-PHAT for each part of a score, on the spectral peaks that are its own. In the order of the parts."""
-    region, spectra = _spread_region(problem), spectra_of(problem, window, _PAPER_BAND, overlap=8)
+    """Finds each part of a score by SRP-PHAT on its own spectral peaks. The first choice when there is a score."""
+    region, spectra = _spread_region(problem), spectra_of(problem, window, PAPER_BAND, overlap=8)
     search, masks = Search(spectra, region, step), harmonic_peak_masks(spectra, _score_of(problem))
     for part in np.flatnonzero(~masks.any((1, 2))):
         warn(f"part {part + 1} of the score has no note in the recording, so its position means nothing")
     return _explained(region, np.array([search.strongest(mask) for mask in masks]))
 
 
-def _plain_maps(problem: Problem, spectra: Spectra, masks: list[Array | None], step: float) -> tuple[list[Array], Grid]:
+def plain_maps(problem: Problem, spectra: Spectra, masks: list[Array | None], step: float) -> tuple[list[Array], Grid]:
     region = _spread_region(problem)
     grid, search = region.grid(step), Search(spectra, region, step)
     return [steered_power(search.table(mask), region.geometry, grid.points) for mask in masks], grid
@@ -107,23 +107,23 @@ def _plain_maps(problem: Problem, spectra: Spectra, masks: list[Array | None], s
 
 @localizer("srp-phat-cells")
 def srp_phat_cells(problem: Problem, *, window: Window = 0.186, step: Step = 0.1) -> Array:
-    """The paper's SRP-PHAT: one map for the whole recording, summed over cells of one square metre."""
-    (power,), grid = _plain_maps(problem, spectra_of(problem, window, _PAPER_BAND), [None], step)
+    """Lizarraga's baseline: one SRP-PHAT map of the whole recording, summed over cells of one square metre."""
+    (power,), grid = plain_maps(problem, spectra_of(problem, window, PAPER_BAND), [None], step)
     return strongest_cells(power, grid, problem.n_sources)
 
 
 @localizer("srp-phat-bands", "informed")
 def srp_phat_bands(problem: Problem, *, harmonics: Count = 4, window: Window = 0.186, step: Step = 0.1) -> Array:
-    """The paper's score-informed SRP-PHAT, on each part's harmonic bands that overlap no other's."""
-    spectra = spectra_of(problem, window, _PAPER_BAND, overlap=8)
-    maps, grid = _plain_maps(problem, spectra, list(harmonic_band_masks(spectra, _score_of(problem), harmonics)), step)
+    """Lizarraga's baseline with a score: SRP-PHAT on each part's harmonic bands that overlap no other's."""
+    spectra = spectra_of(problem, window, PAPER_BAND, overlap=8)
+    maps, grid = plain_maps(problem, spectra, list(harmonic_band_masks(spectra, _score_of(problem), harmonics)), step)
     return np.array([grid.position(int(power.argmax())) for power in maps])
 
 
 @localizer("srp-phat-frames")
 def srp_phat_frames(problem: Problem, *, window: Window = 0.186, taper: Taper = "blackman", step: Step = 0.1) -> Array:
-    """The paper's SRP-PHAT frame by frame: the strongest position in each. A flat array searches its own plane."""
-    region, spectra = _spread_region(problem), spectra_of(problem, window, _PAPER_BAND, taper, overlap=2)
+    """The strongest SRP-PHAT position in each frame, as Lizarraga scores it. For one source at a time."""
+    region, spectra = _spread_region(problem), spectra_of(problem, window, PAPER_BAND, taper, overlap=2)
     grid, geometry, phases = region.grid(step, flat=region.shape != "volume"), region.geometry, spectra.phases
     levels = (np.abs(spectra.coefficients) ** 2).sum((0, 1))
     positions = []

@@ -42,7 +42,7 @@ def maximum_a_posteriori(
 
 @recipe("fullrank-geometric", "informed")
 def fullrank_geometric(problem: Problem, *, iterations: Iterations = 10, window: Window = 0.064) -> Array:
-    """Full-rank maximum likelihood, started from the covariances that the geometry predicts (8.4)."""
+    """Full-rank EM, started from the covariances that the geometry predicts. For known positions and room."""
     analysis, mean = _geometric_start(problem, window)
     return analysis.separated(FullRank(mean), analysis.equal_shares(mean), iterations)
 
@@ -51,7 +51,7 @@ def fullrank_geometric(problem: Problem, *, iterations: Iterations = 10, window:
 def map_wishart(
     problem: Problem, *, m: Freedom = None, gamma: Weight = 100.0, iterations: Iterations = 10, window: Window = 0.064
 ) -> Array:
-    """Full-rank MAP with a Wishart prior around the covariances that the geometry predicts (6.1.1)."""
+    """Full-rank MAP, held near the geometry's covariances by a Wishart prior. For known positions and room."""
     return maximum_a_posteriori(problem, "wishart", m, gamma, iterations, window)
 
 
@@ -59,5 +59,5 @@ def map_wishart(
 def map_inverse_wishart(
     problem: Problem, *, m: Freedom = None, gamma: Weight = 100.0, iterations: Iterations = 10, window: Window = 0.064
 ) -> Array:
-    """Full-rank MAP with an inverse-Wishart prior around the covariances that the geometry predicts (6.1.2)."""
+    """As `map-wishart`, with the inverse-Wishart prior that Duong prefers. For known positions and room."""
     return maximum_a_posteriori(problem, "inverse-wishart", m, gamma, iterations, window)

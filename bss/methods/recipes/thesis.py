@@ -47,7 +47,7 @@ def _start(
 
 @method("mixture")
 def mixture(problem: Problem) -> Array:
-    """Does nothing: every image is the mixture divided by the number of sources."""
+    """Does nothing: each image is the mixture over the number of sources. The floor that a method must beat."""
     return np.repeat(problem.mixture[None] / problem.n_sources, problem.n_sources, axis=0)
 
 
@@ -61,7 +61,7 @@ def fullrank(
     clusters: Count = 30,
     start: Start = "hierarchical",
 ) -> Array:
-    """Full-rank spatial covariances by maximum likelihood, from hierarchical clustering (Algorithm 5.2)."""
+    """Duong's full-rank EM from hierarchical clustering: the baseline for reverberant speech at a close pair."""
     analysis, _, covariances = _start(problem, representation, window, clusters, start)
     variances = FreeVariances.flat(problem.n_sources, analysis.observed)
     return analysis.separated(FullRank(loaded(covariances, 1e-6)), variances, iterations)
@@ -69,7 +69,7 @@ def fullrank(
 
 @recipe("fullrank-erb")
 def fullrank_erb(problem: Problem, *, iterations: Iterations = 10, window: Window = 0.064) -> Array:
-    """`fullrank` on the quadratic ERB representation."""
+    """`fullrank` on the ERB scale, which is finer at low frequencies. Slower; for comparing representations."""
     return fullrank(problem, iterations=iterations, representation="erb", window=window)
 
 
@@ -83,7 +83,7 @@ def rank1(
     clusters: Count = 30,
     start: Start = "hierarchical",
 ) -> Array:
-    """Rank-1 convolutive mixing with a noise term by maximum likelihood (Algorithm 5.1)."""
+    """EM with one mixing vector for each source and frequency. Suits dry rooms; shows what full rank adds."""
     analysis, vectors, _ = _start(problem, representation, window, clusters, start)
     variances = FreeVariances.flat(problem.n_sources, analysis.observed)
     return analysis.separated(RankOne.starting_from(vectors, analysis.observed), variances, iterations)
@@ -91,13 +91,13 @@ def rank1(
 
 @recipe("rank1-erb")
 def rank1_erb(problem: Problem, *, iterations: Iterations = 10, window: Window = 0.064) -> Array:
-    """`rank1` on the quadratic ERB representation."""
+    """`rank1` on the ERB scale. Slower; for comparing representations."""
     return rank1(problem, iterations=iterations, representation="erb", window=window)
 
 
 @recipe("binary-mask")
 def blind_binary_mask(problem: Problem, *, window: Window = 0.064, clusters: Count = 30) -> Array:
-    """Gives each bin to one source, with mixing vectors from hierarchical clustering (2.3.1)."""
+    """Gives each bin to the nearest clustered direction. A classic baseline: little leakage, many artefacts."""
     stft = Analysis.of(problem, "stft", window)
     vectors, _ = clustered_start(problem, stft, clusters)
     return stft.signals(binary_mask(stft.coefficients, vectors))
@@ -105,7 +105,7 @@ def blind_binary_mask(problem: Problem, *, window: Window = 0.064, clusters: Cou
 
 @recipe("l1")
 def blind_l1(problem: Problem, *, window: Window = 0.064, clusters: Count = 30) -> Array:
-    """Minimises the l1 norm in each bin, with mixing vectors from hierarchical clustering (2.3.2)."""
+    """Shares each bin among the sources with the least l1 norm. A sparse baseline, for rooms with little echo."""
     stft = Analysis.of(problem, "stft", window)
     vectors, _ = clustered_start(problem, stft, clusters)
     return stft.signals(lp_minimisation(stft.coefficients, vectors))
