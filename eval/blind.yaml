@@ -71,13 +71,15 @@ claims:
     of: fullrank
     minus: {method: [rank1, rank1-erb, binary-mask, l1]}
     each: [t60, method]
+    checked: &more The experiment more-speakers tries the open cases on other scenes.
   - claim: Rank-1 is better on the STFT than on the ERB transform (dB SDR)
     source: "8.3.1"
     of: rank1
     minus: rank1-erb
     checked: >-
       The ERB transform reconstructs exactly, rank-1 EM never worsens its objective, and both forms share one start. Our
-      ERB transform is not the thesis's filter bank; that this matters is a guess.
+      ERB transform is not the thesis's filter bank; that this matters is a guess. The experiment more-speakers tries it
+      on other scenes.
   - claim: Full-rank has a very similar SDR on the ERB transform and the STFT (dB)
     source: "8.3.1"
     of: fullrank-erb
@@ -87,3 +89,44 @@ claims:
     source: "4.3.4"
     of: fullrank
     minus: fullrank(representation=stft)
+  - claim: At every distance, full-rank beats rank-1 and both baselines (dB SDR)
+    source: &distance 8.3.1 and Fig. 8.4
+    where: {distance: [0.5, 1.0, 1.5]}
+    of: fullrank
+    minus: {method: [rank1, rank1-erb, binary-mask, l1]}
+    each: [distance, method]
+    checked: *more
+  - claim: At every distance, full-rank on the ERB transform beats rank-1 and both baselines (dB SDR)
+    source: *distance
+    where: {distance: [0.5, 1.0, 1.5]}
+    of: fullrank-erb
+    minus: {method: [rank1, rank1-erb, binary-mask, l1]}
+    each: [distance, method]
+  - claim: Every method does better at 0.5 m than at 1.5 m (dB SDR)
+    source: *distance
+    where: {method: [fullrank, fullrank-erb, rank1, rank1-erb, binary-mask, l1]}
+    of: {distance: 0.5}
+    minus: {distance: 1.5}
+    each: method
+  - claim: From 0.5 to 1.5 m, rank-1 loses more than full-rank (dB SDR)
+    source: *distance
+    where: {distance: 1.5}
+    of: &full {method: [fullrank, fullrank-erb]}
+    minus: &one {method: [rank1, rank1-erb]}
+    relative_to: {distance: 0.5}
+    checked: &pooled Each side is the mean of its STFT and its ERB form, as the thesis speaks of both.
+  - claim: From 0.5 to 1.5 m, rank-1 loses more than full-rank (dB SIR)
+    source: *distance
+    where: {distance: 1.5}
+    of: *full
+    minus: *one
+    relative_to: {distance: 0.5}
+    value: sir
+    checked: *pooled
+  - claim: At every distance, binary masking has the most artefacts (dB SAR)
+    source: *distance
+    where: {distance: [0.5, 1.0, 1.5]}
+    of: {method: [fullrank, fullrank-erb, rank1, rank1-erb, l1]}
+    minus: binary-mask
+    value: sar
+    each: [distance, method]

@@ -5,13 +5,16 @@ description: >-
   so for several instruments it is judged by the share of frames that hit any of them. The
   score-informed localisers know which part is which; all estimates are matched to the sources optimally. T60s are
   nominal. To run on real stems, set bach10 to their folder.
-datasets: [hall-solos, hall-ensembles, hall-quartets, hall-disturbed, studio-techniques, spread-microphones]
+datasets:
+  [hall-solos, hall-ensembles, hall-ensemble-pieces, hall-quartets, hall-disturbed, hall-noisy-pieces,
+   studio-techniques, spread-microphones]
 methods:
   - {method: srp-phat, datasets: [hall-solos, hall-ensembles, hall-quartets, spread-microphones]}
   - {method: srp-phat-cells, datasets: [hall-solos, hall-ensembles, hall-quartets, spread-microphones]}
   - {method: srp-phat-score, datasets: [hall-solos, hall-ensembles, hall-quartets]}
-  - {method: srp-phat-bands, datasets: [hall-solos, hall-ensembles, hall-quartets]}
+  - {method: srp-phat-bands, datasets: [hall-solos, hall-ensembles, hall-ensemble-pieces, hall-quartets]}
   - {method: srp-phat-frames, datasets: [hall-disturbed, studio-techniques]}
+  - {method: srp-phat-frames, options: {taper: bartlett}, datasets: hall-noisy-pieces}
   # The paper's FFT sizes, 2048 to 16384 samples at 44.1 kHz. The shortest is lengthened to cross this array.
   - {method: srp-phat-frames, sweep: {window: [0.046, 0.093, 0.186, 0.372]}, datasets: hall-solos}
   - method: srp-phat-frames
@@ -63,6 +66,13 @@ tables:
     columns: subset
     values: rmse
     digits: 2
+  - name: noisy-pieces
+    title: Correctly localised frames in % over six pieces, by the sensors' SNR in dB (Figs. 3.9 and 3.10).
+    where: {dataset: hall-noisy-pieces}
+    rows: [players, t60, microphone]
+    columns: sensor_snr
+    values: frame_located
+    digits: 0
   - name: techniques
     title: The quartet in scene 2, frame by frame (Table 3.8).
     where: {dataset: studio-techniques}
@@ -160,3 +170,80 @@ claims:
     value: rmse
     comparable: false
     checked: The published error is on Bach10's recordings. Ours is on rendered music that keeps exactly to its score.
+  - claim: At 100 ms, one instrument is located about as often at an SNR of 5 dB as of 30 (% of frames)
+    source: 3.2.2 and Fig. 3.9, which call 80% robust
+    published: 0
+    tolerance: 20
+    where: {dataset: hall-noisy-pieces, players: saxophone}
+    of: {sensor_snr: 30}
+    minus: {sensor_snr: 5}
+    value: frame_located
+    checked: &snr Our SNR is a ratio of powers. The paper sets its noise's amplitude from each channel's peak.
+  - claim: At 500 ms, one instrument's error grows as the SNR falls from 30 to 20 dB (m)
+    source: 3.2.2 and Fig. 3.9
+    where: {dataset: hall-noisy-pieces, players: clarinet}
+    of: {sensor_snr: 20}
+    minus: {sensor_snr: 30}
+    value: frame_rmse
+    checked: *snr
+  - claim: At 250 ms and SNRs down to 10 dB, cardioids locate the quartet more often than omnis (% of frames)
+    source: &quartet-noise 3.2.2 and Fig. 3.10
+    where: &mild-noise {dataset: hall-noisy-pieces, players: quartet, sensor_snr: [30, 20, 10]}
+    of: {microphone: cardioid}
+    minus: {microphone: omni}
+    value: frame_located
+    checked: *snr
+  - claim: At 250 ms and SNRs down to 10 dB, omnis have a larger error than cardioids for the quartet (m)
+    source: *quartet-noise
+    where: *mild-noise
+    of: {microphone: omni}
+    minus: {microphone: cardioid}
+    value: frame_rmse
+    checked: *snr
+  - claim: At 250 ms and an SNR of 5 dB, omnis locate the quartet more often than cardioids (% of frames)
+    source: 3.2.2 and Fig. 3.10, where we read "not the best" as behind
+    where: {dataset: hall-noisy-pieces, players: quartet, sensor_snr: 5}
+    of: {microphone: omni}
+    minus: {microphone: cardioid}
+    value: frame_located
+    checked: *snr
+  - claim: Without reverberation, misplacing the microphones by 1, 3 or 10 cm adds to the error (m)
+    source: Table 3.7, as the mean of those three rows less the first
+    published: 1.0
+    where: {disturbance: microphones, t60: 0}
+    of: {microphone_error: [0.01, 0.03, 0.1]}
+    minus: {microphone_error: 0}
+    value: rmse
+    checked: >-
+      Each of our microphones is off by that distance in one random horizontal direction. The paper's are off by it
+      along every axis.
+  - claim: With the harmonic mask, the error for duets (m)
+    source: Table 3.10
+    published: 1.87
+    where: {dataset: hall-ensemble-pieces, n_sources: 2}
+    value: rmse
+    comparable: false
+    checked: &own-place >-
+      The published errors are on Bach10's recordings, and are zero where another instrument is found. Ours are on
+      rendered music that keeps exactly to its score.
+  - claim: With the harmonic mask, the error for trios (m)
+    source: Table 3.11
+    published: 2.5
+    where: {dataset: hall-ensemble-pieces, n_sources: 3}
+    value: rmse
+    comparable: false
+    checked: *own-place
+  - claim: With the harmonic mask, trios have a larger error than duets (m)
+    source: Tables 3.10 and 3.11
+    where: {dataset: hall-ensemble-pieces}
+    of: {n_sources: 3, subset: [1+2+3, 1+2+4, 1+3+4, 2+3+4]}
+    minus: {n_sources: 2, subset: [1+2, 1+3, 1+4, 2+3, 2+4, 3+4]}
+    value: rmse
+    checked: *own-place
+  - claim: With the harmonic mask, the bassoon is never located in a duet or trio, which we take as under 10% (%)
+    source: 3.2.2, experiment 4, and Tables 3.10 and 3.11
+    published: 0
+    tolerance: 10
+    where: {dataset: hall-ensemble-pieces, subset: [1+2, 1+3, 1+4, 1+2+3, 1+2+4, 1+3+4], source: 1}
+    value: located
+    checked: The paper used Bach10's recordings. Our rendered music keeps exactly to its score.

@@ -58,7 +58,8 @@ claims:
     of: map-inverse-wishart
     published: 0.8
     minus: fullrank
-    checked: The learned m is set against Table 8.5 in the other claims.
+    checked: >-
+      The learned m is set against Table 8.5 in the other claims. The experiment more-speakers tries it on other scenes.
   - claim: At 250 ms, the inverse-Wishart prior beats the geometric start (dB SDR)
     source: "8.4"
     where: {dataset: speech-rooms, t60: 0.25}
@@ -91,6 +92,7 @@ claims:
     of: fullrank-geometric
     minus: fullrank
     each: t60
+    checked: The experiment more-speakers tries each T60 on other scenes.
   - claim: Learned m at 50 ms
     source: Table 8.5
     published: 2.1

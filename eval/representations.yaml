@@ -24,7 +24,8 @@ claims:
     of: {representation: erb}
     minus: {representation: stft}
     checked: >-
-      The ERB transform reconstructs exactly. It is a tight frame, and not the thesis's filter bank.
+      The ERB transform reconstructs exactly. It is a tight frame, and not the thesis's filter bank. The experiment
+      more-speakers tries it on other scenes.
   - claim: Oracle, the linear STFT beats the quadratic one (dB SDR)
     source: "4.3.4"
     where: {track: oracle}

@@ -54,4 +54,4 @@ claims:
     each: t60
     checked: >-
       Direct+diffuse is given the exact simulated geometry. Our oracle of it is also stronger than published, for a
-      reason that we have not found.
+      reason that we have not found. The experiment more-speakers tries the open cases on other scenes.

@@ -13,6 +13,7 @@ from bss.acoustics.geometry import Geometry
 from bss.base.arrays import Array
 from bss.base.errors import InputError
 from bss.base.hermitian import loaded, unpack
+from bss.bench import perceptual_analyses, run_times
 from bss.gaussian.model import fit
 from bss.gaussian.oracle import full_rank_covariances
 from bss.gaussian.spatial.location_prior import FREEDOM_MARGIN, PriorFamily, learn_freedom
@@ -223,4 +224,11 @@ ANALYSES: dict[str, Callable[[Iterable[Scene]], Rows]] = {
     "freedom-jackknife": freedom_jackknife,
     "source-count": source_count,
     "convergence": convergence,
+    "panned-times": run_times.panned_times,
+    "localizer-times": run_times.localizer_times,
+    "nmf-times": run_times.nmf_times,
+    "peass-underdetermined": perceptual_analyses.underdetermined,
+    "peass-determined": perceptual_analyses.full_rank,
+    "peass-noise": perceptual_analyses.full_rank,
+    "peass-songs": perceptual_analyses.songs,
 }

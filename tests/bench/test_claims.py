@@ -234,6 +234,10 @@ def test_statements_about_every_case_are_among_the_claims(experiment, method):
         ("noisy-speech", 10, 4),
         ("underdetermined-speech", 8, 4),
         ("speech-rooms", 24, 24),
+        ("moved-source-t60s", 54, 18),
+        ("hall-noisy-pieces", 72, 6),
+        ("hall-ensemble-pieces", 50, 5),
+        ("readers-moved", 144, 48),
     ],
 )
 def test_repeats_of_a_scene_are_one_unit(name, scenes, units):

@@ -1,6 +1,8 @@
 """A grid of simulated rooms."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -15,8 +17,10 @@ from bss.base.limits import MAX_CHANNELS, MAX_SOURCES
 from bss.scenes.background import Background, NoiseField, NoiseKind
 from bss.scenes.calibration import CalibratedScene
 from bss.scenes.card import ChannelCount, MixedCard, SceneCount, SourceCount, grid
+from bss.scenes.readers import READER_SETS, readers
 from bss.scenes.scene import SceneSpec
-from bss.scenes.simulation import Chosen, RoomScene, image_order
+from bss.scenes.simulation import Chosen, DrySources, RoomScene, image_order
+from bss.scenes.speech import SpeechSet, speech
 
 
 def line_array(centre: Array, count: int, spacing: float, azimuth: float = 90.0) -> Array:
@@ -78,6 +82,14 @@ class NoiseCard(Card):
     snr: Annotated[float, Field(ge=-60, le=120)] = Field(0, description="In dB.")
 
 
+@dataclass(frozen=True)
+class _Unit:
+    """An independent unit. Those of each set of signals are numbered from 0."""
+
+    name: str
+    number: int
+
+
 class RoomsCard(MixedCard):
     """Every list is an axis of the grid, except those of positions and azimuths."""
 
@@ -103,6 +115,10 @@ class RoomsCard(MixedCard):
     n_sources: OneOrMore[SourceCount] | None = Field(None, description="Use only the first so many sources.")
     subsets: list[OneOrMore[SourceCount]] | None = Field(None, min_length=1, description="Or only these, from 1.")
     draws: SceneCount | None = Field(None, description="Repeats each scene with other excerpts or pieces.")
+    readers: bool = False
+    """Gives each independent unit LibriSpeech readers of its own, in place of the default voices."""
+    scatter: Annotated[float, Field(ge=0, le=180)] = 0
+    """Each independent unit moves each of `azimuths` at random, by up to this many degrees."""
     drift: OneOrMore[Annotated[float, Field(ge=-180, le=180)]] | None = Field(
         None, description="Degrees that source 1 moves while it sounds."
     )
@@ -128,9 +144,38 @@ class RoomsCard(MixedCard):
             raise ValueError("give either sources, or azimuths and distance")
         if max(self.n_sources or map(max, self.subsets or [[0]])) > len(self.azimuths or self.sources or []):
             raise ValueError("n_sources or subsets: more than the positions listed. Add azimuths or sources.")
+        if self.scatter and self.azimuths is None:
+            raise ValueError("scatter needs azimuths and distance, in place of sources")
+        if self.readers and not set(self.signals) <= set(READER_SETS):
+            raise ValueError(f"readers: signals must be among {', '.join(READER_SETS)}")
         return self
 
     def scenes(self) -> Iterator[SceneSpec]:
+        for name, point, unit in self._points():
+            own = self._own_speakers(point["signals"], unit) if self.readers else None
+            try:
+                blueprint = self._blueprint(point, unit, own, self.rng(name))
+            except InputError as error:
+                raise InputError(f"{error} (check room, t60 and the positions)") from None
+            calibrated = self.calibrate_t60 and point["t60"] > 0
+            built = CalibratedScene(blueprint) if calibrated else blueprint
+            yield self.spec(name, self._factors(point), self.duration, built)
+
+    def _factors(self, point: dict[str, Any]) -> dict[str, Any]:
+        return {**point, "n_sources": len(_source_indices(point)) + bool(self.background)}
+
+    def _points(self) -> list[tuple[str, dict[str, Any], _Unit]]:
+        numbers: dict[str, dict[str, int]] = defaultdict(dict)
+        points = []
+        for name, point in self._grid():
+            unit = self._unit({**self.labels, **self._factors(point)}) or name
+            known = numbers[point["signals"]]
+            points.append((name, point, _Unit(unit, known.setdefault(unit, len(known)))))
+        if self.scatter:  # Scenes that share positions follow each other, so that their responses are still cached.
+            points.sort(key=lambda entry: (entry[2].number, entry[2].name))
+        return points
+
+    def _grid(self) -> Iterator[tuple[str, dict[str, Any]]]:
         listed = len(self.azimuths or self.sources or [])
         axes: dict[str, Any] = {
             **{name: getattr(self, name) for name in ("t60", "distance")},
@@ -140,22 +185,24 @@ class RoomsCard(MixedCard):
             "signals": self.signals,
             "draw": self.draws and range(1, self.draws + 1),
         }
-        for name, point in grid(axes):
-            subset = map(int, point["subset"].split("+")) if self.subsets else range(1, point["n_sources"] + 1)
-            indices = [number - 1 for number in subset]
-            try:
-                blueprint = self._blueprint(point, indices, self.rng(name))
-            except InputError as error:
-                raise InputError(f"{error} (check room, t60 and the positions)") from None
-            factors = {**point, "n_sources": len(indices) + bool(self.background)}
-            calibrated = self.calibrate_t60 and point["t60"] > 0
-            yield self.spec(name, factors, self.duration, CalibratedScene(blueprint) if calibrated else blueprint)
+        return grid(axes)
 
-    def _geometry(self, point: dict[str, Any], indices: list[int]) -> Geometry:
+    def _own_speakers(self, signals: SpeechSet, unit: _Unit) -> DrySources:
+        count = len(self.azimuths or self.sources or [])
+        if self.signals_folder is None:
+            return readers(signals, unit.number * count, count, self.duration)
+        rng = self.rng("speakers", signals, unit.name)
+        return speech(signals, count, self.duration, self.signals_folder, rng, shuffled=True)
+
+    def _azimuths(self, unit: _Unit) -> Array:
+        listed = np.array(self.azimuths)
+        return np.asarray(listed + self.scatter * self.rng("azimuths", unit.name).uniform(-1, 1, len(listed)))
+
+    def _geometry(self, point: dict[str, Any], indices: list[int], unit: _Unit) -> Geometry:
         spots = [[*place, self.pattern, self.aim] for place in self.microphones or []]
         rows = np.array(spots + (self.array.rows(self.pattern, self.aim) if self.array else []))
         centre = rows[:, :3].mean(0)
-        listed = np.array(self.sources) if self.sources else around(centre, np.array(self.azimuths), point["distance"])
+        listed = np.array(self.sources) if self.sources else around(centre, self._azimuths(unit), point["distance"])
         patterns = rows[:, 3] if rows[:, 3].min() < 1 else None
         geometry = Geometry(
             rows[:, :3], listed[indices], self.room, point["t60"], self.sound_speed, patterns, rows[:, 4]
@@ -163,8 +210,11 @@ class RoomsCard(MixedCard):
         image_order(np.array(self.room), point["t60"], self.sound_speed)
         return geometry
 
-    def _blueprint(self, point: dict[str, Any], indices: list[int], rng: np.random.Generator) -> RoomScene:
-        first = self._geometry(point, indices)
+    def _blueprint(
+        self, point: dict[str, Any], unit: _Unit, own_speakers: DrySources | None, rng: np.random.Generator
+    ) -> RoomScene:
+        indices = _source_indices(point)
+        first = self._geometry(point, indices, unit)
         assert first.sources is not None
         sources, microphones = first.sources, first.microphones
 
@@ -187,12 +237,18 @@ class RoomsCard(MixedCard):
         seed = int(rng.integers(2**32))
         if noise := self.background:
             background = Background.drawn(noise.kind, noise.field, noise.snr, len(microphones), seed)
-        dry = self.dry(point["signals"], max(indices) + 1, rng, point.get("draw", 1))
-        dry = Chosen(dry, indices) if self.subsets else dry
+        dry = own_speakers or self.dry(point["signals"], max(indices) + 1, rng, point.get("draw", 1))
+        dry = Chosen(dry, indices) if self.subsets or own_speakers else dry
         sensor_noise = (point["sensor_snr"], seed) if "sensor_snr" in point else None
         return RoomScene(
             self.fs, self.duration, dry, moved or first, stated, moved and first, background, path, sensor_noise
         )
+
+
+def _source_indices(point: dict[str, Any]) -> list[int]:
+    if "subset" in point:
+        return [int(number) - 1 for number in point["subset"].split("+")]
+    return list(range(point["n_sources"]))
 
 
 def _turned(point: Array, centre: Array, degrees: float) -> Array:
