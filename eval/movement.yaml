@@ -24,8 +24,8 @@ tables:
   - name: sdr-by-t60
     title: Mean SDR in dB at each T60.
     where: &models {method: [semi-blind-fullrank, semi-blind-rank1]}
-    rows: [t60, method]
-    columns: movement
+    rows: [method, movement]
+    columns: t60
     digits: 2
 figures:
   - {name: metrics-against-movement, title: Scores against the movement at a nominal 250 ms., where: *thesis, x: movement}
@@ -77,7 +77,7 @@ claims:
     of: semi-blind-fullrank
     minus: semi-blind-rank1
     relative_to: {movement: 0}
-    checked: &floor Our guess is that rank-1 has too little to lose in so live a room.
+    checked: &floor Rank-1 scores low here even before the move, and our guess is that it has too little to lose.
   - claim: At 500 ms and after 10 degrees, rank-1 has lost more than full-rank (dB SDR)
     source: *beyond
     where: {t60: 0.5, movement: 10}
