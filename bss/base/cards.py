@@ -120,9 +120,16 @@ def _beside_the_card(path: Path, info: ValidationInfo) -> Path:
     return (folder / path.expanduser()).resolve()
 
 
-def or_just(key: str, kind: Any) -> BeforeValidator:
+class _AlsoName(BeforeValidator):
+    """Older pydantic loses the reference to a card that is given as `json_schema_input_type`."""
+
+    def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [{"type": "string"}, handler(core)]}
+
+
+def or_just(key: str, kind: Any = None) -> BeforeValidator:
     """Lets a bare name stand for {key: name}."""
-    return BeforeValidator(lambda entry: {key: entry} if isinstance(entry, str) else entry, str | kind)
+    return _AlsoName(lambda entry: {key: entry} if isinstance(entry, str) else entry)
 
 
 class AlsoBare:

@@ -15,7 +15,7 @@ PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def shipped(name: str) -> Path:
-    """The Snakefile, `workflow`, `datasets`, `eval` or `results`: in the installed package, or beside it."""
+    """The Snakefile, `workflow`, `datasets`, `eval`, `results` or `docs`: in the installed package, or beside it."""
     packaged = PACKAGE / "_data"
     return (packaged if packaged.is_dir() else PACKAGE.parent) / name
 

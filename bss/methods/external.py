@@ -4,11 +4,9 @@ import json
 import os
 import re
 import shlex
-import signal
 import subprocess
 import sys
 import tempfile
-from contextlib import suppress
 from dataclasses import replace
 from inspect import Parameter, Signature
 from pathlib import Path
@@ -22,6 +20,7 @@ from bss.audio.files import numbered_files, read_alike, stack_equal, write_audio
 from bss.base.arrays import Array
 from bss.base.cards import FORMAT_VERSION, Card, LocalPath, Name, OneOrMore, Positive, Version, validate
 from bss.base.errors import InputError, MethodFailure, suggestion
+from bss.base.process import kill_with_children
 from bss.base.text import read_yaml
 from bss.methods.problem import Problem, Track
 from bss.methods.registry import Method, existing_paths, register
@@ -147,6 +146,5 @@ def _wait_for(arguments: list[str], folder: Path, log: Path, time_limit: float) 
     except subprocess.TimeoutExpired:
         raise MethodFailure(f"exceeded the time limit of {time_limit:g} s") from None
     finally:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)  # Its children too.
+        kill_with_children(process)
         process.wait()

@@ -1,10 +1,8 @@
 """Runs the workflow in a Snakemake subprocess."""
 
-import fcntl
 import os
 import re
 import shutil
-import signal
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -16,6 +14,7 @@ from typing import IO, Any
 
 from bss.base.errors import InputError
 from bss.base.files import shipped, write_json
+from bss.base.process import inheritable, interrupt, try_lock
 
 LOG = Path("work/snakemake.log")
 
@@ -37,12 +36,8 @@ def exclusive(folder: Path) -> Iterator[IO[str]]:
     """One run at a time in a folder. Unlike Snakemake's lock files, this lock ends with the processes that hold it."""
     (folder / "work").mkdir(exist_ok=True)
     with (folder / "work" / "lock").open("w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(
-                f"another run is working in {folder}. Wait for it to end, or use another folder."
-            ) from None
+        if not try_lock(lock):
+            raise InputError(f"another run is working in {folder}. Wait for it to end, or use another folder.")
         yield lock
 
 
@@ -93,7 +88,7 @@ def run_workflow(
     write_json(configuration := Path("work/config.json"), config)
     lines = []
     with (
-        LOG.open("w", buffering=1) as log,
+        LOG.open("w", buffering=1, encoding="utf-8") as log,
         subprocess.Popen(
             _command(configuration, cores, extra),
             env=_environment(),
@@ -101,7 +96,7 @@ def run_workflow(
             stderr=subprocess.STDOUT,
             text=True,
             errors="replace",
-            pass_fds=[lock.fileno()],
+            pass_fds=inheritable(lock),
         ) as process,
     ):
         try:
@@ -115,7 +110,7 @@ def run_workflow(
                 elif steps := _STEPS.match(line):
                     progress(int(steps[1]), int(steps[2]))
         except BaseException:
-            process.send_signal(signal.SIGINT)
+            interrupt(process)
             process.communicate()
             raise
     if process.returncode:
