@@ -108,8 +108,15 @@ def build_parser() -> argparse.ArgumentParser:
     check.add_argument("--junit", type=Path, default=Path("work/check.xml"), metavar="FILE", help="%(default)s")
     add_cores(check)
 
-    command("list", "list methods, datasets and experiments").add_argument("--json", action="store_true")
-    command("init", "write a working folder with examples").add_argument("folder", type=Path, metavar="DIR")
+    listing = command("list", "list methods, datasets and experiments, or show one in full")
+    listing.add_argument("what", nargs="?", metavar="WHAT", help="methods, datasets or experiments; or the name of one")
+    tracks = ("blind", "informed", "semi-blind", "oracle")
+    listing.add_argument("--track", type=str.lower, choices=tracks, help="only the methods of this track")
+    listing.add_argument("--search", metavar="TEXT", help="only those whose name or description has all these words")
+    listing.add_argument("--json", action="store_true")
+
+    init = command("init", "write a working folder with examples and the manual")
+    init.add_argument("folder", type=Path, metavar="DIR")
 
     train = command("train", "train the network of the method learned (needs the train extra)", _RESUMING)
     train.add_argument("output", type=Path, metavar="FILE", help="the weights to write, such as my-weights.npz")

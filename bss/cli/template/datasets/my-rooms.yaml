@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../manual/schemas/dataset.json
 version: 1
 kind: random-rooms
 description: Simulated. Three talkers in random rooms.

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../manual/schemas/experiment.json
 # Your methods run; the built-in ones come with their published scores. Delete this file for the full leaderboard.
 version: 1
 title: Leaderboard

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../manual/schemas/experiment.json
 version: 1
 title: The frame length of my method
 datasets: [my-rooms]

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../manual/schemas/method.json
 version: 1
 description: Gives each source a frequency band.
 track: blind
