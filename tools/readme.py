@@ -1,0 +1,136 @@
+"""Writes the measured figures into README.md, from results/ and benchmarks/results/: `python -m tools.readme`."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from bss.base.files import write_text
+from bss.report.statistics import bootstrap_interval, scene_means, scene_units
+
+ROOT = Path(__file__).resolve().parents[1]
+SUITE = "standard-1"
+
+# By their labels in results/standard. One that has no score there gets no row.
+_METHODS = {
+    "oracle-fullrank": "Oracle: the full-rank model, given the true images",
+    "learned": "**[`learned`](docs/methods/learned.md)**, which is trained",
+    "auto": "**[`auto`](docs/methods/auto.md)**, which needs no training",
+    "fastmnmf": "`fastmnmf`",
+    "best peer": "The best [third-party peer](docs/peers.md)",
+    "fullrank": "`fullrank`, the blind method of Duong's thesis",
+    "mixture": "Doing nothing",
+}
+_PEER_PREFIXES = ("pra-", "ssspy-")
+# The page of benchmarks/results/, the task and the peer there, and the row's name here.
+_RACES = (
+    ("blind", "`auto`", "ssspy's cACGMM", "`auto`, against ssspy's cACGMM"),
+    ("blind", "`cacgmm`", "ssspy's cACGMM", "`cacgmm`, against ssspy's cACGMM"),
+    ("core", "10 EM iterations", "norbert", "Ten iterations of full-rank EM, against norbert"),
+    ("core", "BSS Eval images", "mir_eval", "BSS Eval, against mir_eval"),
+)
+_VERDICTS = {
+    "reproduced": "reproduce",
+    "same direction": "hold in direction",
+    "not reproduced": "do not reproduce",
+    "inconclusive": "are inconclusive",
+    "not comparable": "are not comparable",
+}
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    lines = [f"| {' | '.join(cells)} |" for cells in (header, *rows)]
+    return "\n".join([lines[0], "|---|" + "---:|" * (len(header) - 1), *lines[1:]])
+
+
+def _ranked(root: Path, experiment: str, dataset: str) -> pd.DataFrame:
+    board = pd.read_csv(root / "results" / experiment / "leaderboard.csv")
+    return board[(board["dataset"] == dataset) & board["rank"].notna()].set_index("method")
+
+
+def _suite_scores(root: Path) -> pd.DataFrame:
+    """Without the scenes that were given faults, which belong to no condition."""
+    scores = pd.read_csv(root / "results" / "standard" / "scores.csv", low_memory=False)
+    return scores[scores["condition"].notna()]
+
+
+def quality(root: Path) -> str:
+    """The intervals resample within each condition, as those of the suite's own tables do."""
+    scores = _suite_scores(root)
+    scenes = len(scene_means(scores, "sdr"))
+    rooms = _ranked(root, "leaderboard", "speech-rooms")["sdr"].to_dict()
+    rooms["best peer"] = max(sdr for method, sdr in rooms.items() if method.startswith(_PEER_PREFIXES))
+    rows = []
+    for method, title in _METHODS.items():
+        if (own := scores[scores["method"] == method]).empty:
+            continue
+        means = scene_means(own, "sdr").dropna()
+        if len(means) < scenes:
+            raise ValueError(f"{method} has a score on only {len(means)} of the suite's {scenes} scenes")
+        low, high = bootstrap_interval(means, scene_units(own)[means.index], means.index.get_level_values("dataset"))
+        in_rooms = f"{rooms[method]:.1f}" if method in rooms else "not run"
+        rows.append([title, f"{means.mean():.1f}", f"{low:.1f} to {high:.1f}", in_rooms])
+    rows.sort(key=lambda row: -float(row[1]))
+    return _table(["Method", f"`{SUITE}`", "95% interval", "`speech-rooms`"], rows)
+
+
+def _rows_of(page: str) -> Iterator[dict[str, str]]:
+    for table in re.findall(r"(?:^\|.*\n)+", page, re.MULTILINE):
+        header, _, *rows = ([cell.strip() for cell in line.strip("|").split("|")] for line in table.splitlines())
+        yield from (dict(zip(header, row, strict=True)) for row in rows)
+
+
+def speed(root: Path) -> str:
+    rows = []
+    for name, task, peer, title in _RACES:
+        path = root / "benchmarks" / "results" / f"{name}.md"
+        page = path.read_text(encoding="utf-8")
+        row = next((row for row in _rows_of(page) if (row.get("Task"), row.get("Peer")) == (task, peer)), None)
+        threads = re.search(r"with (\d+) thread", page)
+        if row is None or threads is None:
+            raise ValueError(f"{path} lacks its thread count, or the row of {task} against {peer}")
+        if "Our SDR (dB)" in row:
+            sdr = f"{float(row['Our SDR (dB)']):.1f}, {float(row['Peer SDR (dB)']):.1f}"
+        else:
+            sdr = f"Within {float(row['Largest difference (dB)']):.0e} dB"
+        rows.append([title, threads[1], f"{float(row['Times faster']):.1f}", sdr])
+    return _table(["On 10 s of stereo", "Threads", "Times faster", "SDR: ours, and the peer's"], rows)
+
+
+def limits(root: Path) -> str:
+    claims = pd.read_csv(root / "results" / "claims.csv").query("kind == 'measurement'")
+    *most, last = (f"{(claims['verdict'] == verdict).sum()} {words}" for verdict, words in _VERDICTS.items())
+    music, turns = (_ranked(root, "standard", f"{SUITE}-{name}")["sdr"] for name in ("music", "conversation"))
+    others = _suite_scores(root).query("method == 'auto' and condition != 'conversation'")
+    without_turns = scene_means(others, "sdr").mean()
+    failed = claims[claims["verdict"] == "not reproduced"]["claim"]
+    notable = " Among those that fail is the gain of the inverse-Wishart prior over the others."
+    notable *= bool(failed.str.contains("inverse-Wishart prior beats the three other").any())
+    counted = pd.read_csv(root / "results" / "standard" / "source-count.csv")["percent_right"].mean()
+    return (
+        f"- Of the papers' {len(claims)} measured [claims](results/claims.md), {', '.join(most)},\n"
+        f"  and {last}.{notable}\n"
+        f"- `auto` is made for speech. On the suite's music it scores {music['auto']:.1f} dB, where doing nothing "
+        f"scores {music['mixture']:.1f}.\n"
+        f"  Conversation, at {turns['auto']:.1f} dB, lifts its overall mean, which is {without_turns:.1f} dB without "
+        "that condition.\n"
+        f"  It counts the talkers rightly in {counted:.0f}% of the suite's speech scenes."
+    )
+
+
+_BLOCKS: dict[str, Callable[[Path], str]] = {"quality": quality, "speed": speed, "limits": limits}
+
+
+def refreshed(readme: str, root: Path) -> str:
+    for name, content in _BLOCKS.items():
+        start, end = f"<!-- {name}: written by `python -m tools.readme` -->\n", "\n<!-- end -->"
+        before, found, rest = readme.partition(start)
+        if not found or end not in rest:
+            raise ValueError(f"README.md lacks the block that begins with {start}")
+        readme = f"{before}{start}{content(root)}\n{end}{rest.partition(end)[2]}"
+    return readme
+
+
+if __name__ == "__main__":
+    write_text(ROOT / "README.md", refreshed((ROOT / "README.md").read_text(encoding="utf-8"), ROOT))
