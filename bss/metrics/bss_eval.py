@@ -5,6 +5,7 @@ from scipy.linalg import block_diag
 from scipy.optimize import linear_sum_assignment
 
 from bss.base.arrays import Array
+from bss.base.compute import in_parallel
 from bss.metrics.projection import Correlator, Projector
 from bss.metrics.scores import Scores
 
@@ -15,11 +16,11 @@ CEILING_DB = 100.0
 
 
 class Scorer:
-    """Factors (sources, samples, channels) references once, then scores any number of estimates of that shape."""
+    """Prepares (sources, samples, channels) references once, then scores any number of estimates of that shape."""
 
     def __init__(self, references: Array, taps: int = TAPS) -> None:
-        self._references = np.asarray(references, float)
-        self._energies = np.array([np.square(image).sum() for image in self._references])
+        self._references = _rows(references).reshape(len(references), -1, references.shape[1])
+        self._energies = np.einsum("jct,jct->j", self._references, self._references)
         mixings, self._unmixings, bases = zip(*map(_orthonormal_channels, self._references), strict=True)
         edges = np.cumsum([0, *map(len, bases)])
         self._spans = [slice(edges[j], edges[j + 1]) for j in range(len(bases))]
@@ -40,20 +41,30 @@ class Scorer:
             return np.asarray(energies.reshape(-1, channels).sum(1))
 
         total = per_source(np.einsum("st,st->s", signals, signals))
-        explained = per_source(self._all.energies(correlations))
-        target, spatial_error = np.zeros((2, count, count))
-        for j, projector in self._own.items():
-            own = correlations[:, self._spans[j]]
-            both = np.concatenate([own, own - np.tile(self._true[j], count)], axis=2)
-            target[j], spatial_error[j] = per_source(projector.energies(both)).reshape(2, count)
+        explained, (target, spatial_error) = np.zeros(count), np.zeros((2, count, count))
+
+        def onto_all() -> None:
+            explained[:] = per_source(self._all.energies(correlations))
+
+        def onto_each() -> None:
+            for j, projector in self._own.items():
+                both = projector.whitened(np.concatenate([correlations[:, self._spans[j]], self._true[j]], axis=2))
+                own, true = both[:-channels].reshape(count, -1), both[-channels:].ravel()
+                target[j], spatial_error[j] = np.square(own).sum(1), np.square(own - true).sum(1)
+
+        def project(first: int, last: int) -> None:
+            for task in (onto_all, onto_each)[first:last]:
+                task()
+
+        in_parallel(project, 2)
         sir = decibels(target, explained - target)
         sir[self._energies == 0] = np.nan
 
         sources = np.arange(count)
         order = linear_sum_assignment(np.nan_to_num(sir), maximize=True)[1] if permute else sources
-        error = np.array(
-            [np.square(estimates[k] - true).sum() for k, true in zip(order, self._references, strict=True)]
-        )
+        images = signals.reshape(self._references.shape)
+        differences = (images[k] - true for k, true in zip(order, self._references, strict=True))
+        error = np.array([np.einsum("ct,ct->", difference, difference) for difference in differences])
         ratios = np.stack(
             [
                 decibels(self._energies, error),
@@ -85,17 +96,17 @@ def _rows(images: Array) -> Array:
 
 
 def _orthonormal_channels(image: Array) -> tuple[Array, Array, Array]:
-    """image.T = mixing.T @ basis and basis = unmixing @ image.T.
+    """For a (channels, samples) image: image = mixing.T @ basis and basis = unmixing @ image.
 
     The rows of `basis` are orthonormal, and there are none for silent or dependent channels.
     """
-    norms = np.sqrt(np.einsum("tc,tc->c", image, image))
+    norms = np.sqrt(np.einsum("ct,ct->c", image, image))
     scale = np.divide(1, norms, out=np.zeros(len(norms)), where=norms > 0)
-    values, vectors = np.linalg.eigh(image.T @ image * np.outer(scale, scale))
+    values, vectors = np.linalg.eigh(image @ image.T * np.outer(scale, scale))
     kept = values > 1e-13
     values, vectors = np.sqrt(values[kept]), vectors[:, kept]
     unmixing = (vectors / values).T * scale
-    return (vectors * values).T * norms, unmixing, unmixing @ image.T
+    return (vectors * values).T * norms, unmixing, unmixing @ image
 
 
 def decibels(signal: Array, error: Array) -> Array:

@@ -2,17 +2,19 @@
 
 The Gram matrix of all delayed references is block Toeplitz. The block Schur algorithm gives its Cholesky factor L in
 O(taps^2) steps instead of O(taps^3), and the projection of a signal whose correlations with the references are d then
-has the energy |L^-1 d|^2. No filtered signal is ever formed.
+has the energy |L^-1 d|^2. No filtered signal is ever formed, and L is not stored.
 """
 
 import numpy as np
 from scipy import fft, linalg
 
 from bss.base.arrays import Array
-from bss.base.compute import kernel, step
-from bss.base.primitives import each
+from bss.base.compute import thread_count
+from bss.base.primitives import aligned
+from bss.metrics.schur import schur
 
-_LOADING = 1e-12
+_LOADINGS = 10.0 ** np.arange(-12, -4)  # The next is tried where rounding outweighs one.
+_SPARE_COLUMNS = 136
 _SEGMENTS_AT_ONCE = 64
 
 
@@ -34,7 +36,7 @@ class Correlator:
         for index in range(count):
             part = signals[:, start + index * self._step :][:, :length]
             segments[:, index, : part.shape[1]] = part
-        return np.ascontiguousarray(fft.rfft(segments).transpose(2, 0, 1))
+        return np.ascontiguousarray(fft.rfft(segments, workers=thread_count()).transpose(2, 0, 1))
 
     def __call__(self, signals: Array) -> Array:
         """result[lag, a, b] = sum_t references[a, t] signals[b, t + lag]."""
@@ -42,76 +44,53 @@ class Correlator:
             spectra @ self._transform(signals, start, self._size).swapaxes(1, 2)
             for spectra, start in zip(self._spectra, self._starts(signals), strict=True)
         )
-        return np.asarray(fft.irfft(cross, self._size, axis=0)[: self._taps])
+        return np.asarray(fft.irfft(cross, self._size, axis=0, workers=thread_count())[: self._taps])
 
 
 class Projector:
-    """Built from the references' own correlations, (taps, signals, signals), which should be near unit energy."""
+    """Built from the references' own correlations, (taps, signals, signals), which should be near unit energy.
+
+    Its methods take (taps, references, signals) correlations. Each call factors anew, which takes less time than
+    writing the factor to memory.
+    """
 
     def __init__(self, correlations: Array) -> None:
-        loading = _LOADING
-        while True:
-            try:
-                self._factor = _toeplitz_cholesky(correlations, loading)
-                return
-            except np.linalg.LinAlgError:  # Rounding outweighed the loading.
-                if loading > 1e-6:
-                    raise
-                loading *= 10
+        self._first_row = _side_by_side(correlations)
+
+    def whitened(self, correlations: Array) -> Array:
+        """Each signal's projection in an orthonormal basis: (signals, taps * references)."""
+        return self._solved(correlations, np.empty((0, 0)))
 
     def energies(self, correlations: Array) -> Array:
-        """The energy of each signal's projection, from (taps, references, signals) correlations."""
-        return np.asarray((self._whitened(correlations) ** 2).sum(0))
+        return np.asarray((self.whitened(correlations) ** 2).sum(1))
 
     def filters(self, correlations: Array) -> Array:
         """The (taps, references, signals) filters that turn the references into each signal's projection."""
-        solved = linalg.solve_triangular(self._factor, self._whitened(correlations), check_finite=False)
-        return np.asarray(solved.reshape(correlations.shape))
+        factor = np.zeros((self._first_row.shape[1],) * 2)
+        whitened = self._solved(correlations, factor)
+        return np.asarray(linalg.solve_triangular(factor, whitened.T, check_finite=False).reshape(correlations.shape))
 
-    def _whitened(self, correlations: Array) -> Array:
-        stacked = correlations.reshape(-1, correlations.shape[2])
-        return np.asarray(linalg.solve_triangular(self._factor.T, stacked, lower=True, check_finite=False))
-
-
-def _toeplitz_cholesky(correlations: Array, loading: float) -> Array:
-    """Upper triangular U with U^T U = T, where block (k, l) of T is correlations[k - l]."""
-    taps, size, _ = correlations.shape
-    total, identity = taps * size, np.eye(size)
-    first_row = correlations.transpose(2, 0, 1).reshape(size, total).copy()
-    first_row[:, :size] += loading * identity
-    # T minus its copy shifted by one block equals P^T P - N^T N for these two generators.
-    positive = linalg.solve_triangular(np.linalg.cholesky(first_row[:, :size]), first_row, lower=True)
-    factor = np.zeros((total, total))
-    factor[:size] = positive
-    if not _schur(factor, factor[:size].copy()):
+    def _solved(self, correlations: Array, factor: Array) -> Array:
+        size, sides = len(self._first_row), _side_by_side(correlations)
+        whitened = np.empty(sides.shape)
+        for loading in _LOADINGS:
+            first_row = self._first_row.copy()
+            first_row[:, :size] += loading * np.eye(size)
+            try:
+                positive = linalg.solve_triangular(np.linalg.cholesky(first_row[:, :size]), first_row, lower=True)
+            except np.linalg.LinAlgError:
+                continue
+            if schur(_staggered(positive), _staggered(positive), _staggered(sides), whitened, factor):
+                return whitened
         raise np.linalg.LinAlgError("the Gram matrix is not positive definite")
-    return factor
 
 
-@kernel
-def _schur(factor: Array, negative: Array) -> bool:
-    """Each block row of the factor starts as the one above, shifted. Rotations then clear N's leading block."""
-    size, total = negative.shape
-    for row in range(size, total):
-        positive, above, pivot = factor[row, row:], factor[row - size, row - size :], negative[0, row:]
-        for other in range(1, size):
-            _clear_first(pivot, negative[other, row:])
-        sine = pivot[0] / above[0]
-        if not abs(sine) < 1:
-            return False
-        cosine = np.sqrt((1 - sine) * (1 + sine))
-        secant = 1 / cosine
-        for n in each(total - row):  # A hyperbolic rotation in its mixed form, which is the stable one.
-            positive[n] = (above[n] - sine * pivot[n]) * secant
-            pivot[n] = cosine * pivot[n] - sine * positive[n]
-    return True
+def _side_by_side(correlations: Array) -> Array:
+    return correlations.transpose(2, 0, 1).reshape(correlations.shape[2], -1)
 
 
-@step
-def _clear_first(kept: Array, cleared: Array) -> None:
-    """The Givens rotation that makes cleared[0] zero."""
-    length = np.hypot(kept[0], cleared[0])
-    if length > 1e-150:
-        cosine, sine = kept[0] / length, cleared[0] / length
-        for n in each(len(kept)):
-            kept[n], cleared[n] = cosine * kept[n] + sine * cleared[n], cosine * cleared[n] - sine * kept[n]
+def _staggered(rows: Array) -> Array:
+    """A copy with spare columns. Rows that lie a power of two apart would compete for the same places in the cache."""
+    copy = aligned(len(rows), rows.shape[1] + _SPARE_COLUMNS)
+    copy[:, : rows.shape[1]] = rows
+    return copy
