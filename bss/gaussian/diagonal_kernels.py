@@ -1,59 +1,66 @@
 """The passes of the jointly diagonalisable model.
 
-Arguments: `c` (F, I * I, N) in packed planes, `q` (F, I, I), `g` (J, I), and the variances as factors, `w` (J, F, K)
-and `h` (J, K, N). Variances and demixed powers are formed for a few frequencies at a time and never stored, or the
-passes would wait for memory. Sums over frequency go through CHUNKS fixed parts, whatever the thread count.
+Arguments: `c` (F, I * I, N) in packed planes, `q` (F, I, I), the demixed powers `p` (I, F, N), `g` (J, I), and the
+variances as factors, `w` (J, F, K) and `h` (J, K, N). Variances are formed for a block of frequencies at a time and
+never stored, or the passes would wait for memory. The gains are the same at all frequencies, so a block is worked on
+as one long line. Sums over frequency go through fixed parts, whatever the thread count.
+
+`p`, `g`, `w` and `h` are all in single or all in double precision: nothing is ever subtracted among them. Whatever
+involves `c` or `q` can cancel, and is in double precision.
 """
 
 import numpy as np
 
-from bss.base.arrays import TINY, Array
+from bss.base.arrays import Array
 from bss.base.compute import kernel, step
-from bss.base.primitives import accumulate, contract, each, invert_packed, sum_of_logs
+from bss.base.primitives import accumulate, contract, each, invert_packed
 
 CHUNKS = 8
-ROWS = 16  # Frequencies in one matrix product. The last two passes count their ranges in such blocks.
+ROWS = 16  # Frequencies in one block. The last two passes count their ranges in blocks.
 LEAST_FACTOR = 1e-20
+FLOOR = 1e-12
 
-_FLOOR = 1e-12
 _LOADING = 1e-10
+_TINY = 1e-36  # Still a normal number in single precision.
 
 
 @step
 def _combine(weights: Array, rows: Array, out: Array) -> None:
     """out = weights @ rows."""
     second = min(1, len(weights) - 1)
-    w0, w1 = weights[0], weights[second] * second
+    w0, w1 = weights[0], weights[second] * weights.dtype.type(second)
     for n in each(len(out)):
         out[n] = w0 * rows[0, n] + w1 * rows[second, n]
     for m in range(2, len(weights)):
+        weight = weights[m]
         for n in each(len(out)):
-            out[n] += weights[m] * rows[m, n]
+            out[n] += weight * rows[m, n]
 
 
 @kernel
-def _variances(w: Array, h: Array, start: int, stop: int, v: Array) -> None:
-    """Of a few frequencies: (J, ROWS, N)."""
+def _variances(w: Array, h: Array, start: int, rows: int, v: Array) -> None:
+    """Of a block: (J, ROWS * N)."""
     for j in range(len(w)):
-        np.dot(w[j, start:stop], h[j], v[j, : stop - start])
+        np.dot(w[j, start : start + rows], h[j], v[j, : rows * h.shape[2]].reshape(rows, h.shape[2]))
 
 
 @step
-def _reciprocal(v: Array, row: int, g: Array, m: int, out: Array) -> None:
+def _reciprocal(v: Array, g: Array, m: int, out: Array) -> None:
     """1 / sum_j v_j g_jm for the demixed channel m."""
-    last = len(v) - 1
-    second, third = min(1, last), min(2, last)
-    g0, g1, g2 = g[0, m], g[second, m] * second, g[third, m] * (third > second)
+    real, last = g.dtype.type, len(v) - 1
+    one, floor, second, third = real(1), real(FLOOR), min(1, last), min(2, last)
+    g0, g1, g2 = g[0, m], g[second, m] * real(second), g[third, m] * real(third - second)
     if last < 3:
         for n in each(len(out)):
-            out[n] = 1 / (_FLOOR + g0 * v[0, row, n] + g1 * v[second, row, n] + g2 * v[third, row, n])
+            out[n] = one / (floor + g0 * v[0, n] + g1 * v[second, n] + g2 * v[third, n])
         return
-    out[:] = _FLOOR
+    out[:] = floor
     for j in range(len(v)):
+        gain = g[j, m]
         for n in each(len(out)):
-            out[n] += g[j, m] * v[j, row, n]
+            out[n] += gain * v[j, n]
     for n in each(len(out)):
-        out[n] = 1 / out[n]
+        out[n] = one / out[n]
 
 
 @step
@@ -69,15 +76,6 @@ def _pack_row(row: Array, packed: Array) -> None:
 
 
 @step
-def _row_powers(planes: Array, row: Array, packed: Array, out: Array) -> None:
-    """out = q C q^H."""
-    _pack_row(row, packed)
-    contract(packed, planes, 0, out)
-    for n in each(len(out)):
-        out[n] = abs(out[n])
-
-
-@step
 def _quadratic_form(matrix: Array, row: Array, packed: Array) -> float:
     """q V q^H for a packed V."""
     _pack_row(row, packed)
@@ -88,52 +86,67 @@ def _quadratic_form(matrix: Array, row: Array, packed: Array) -> float:
 
 
 @kernel
+def power_pass(first: int, last: int, c: Array, q: Array, p: Array) -> None:
+    """p = q C q^H for each row q."""
+    packed, line = np.empty(c.shape[1]), np.empty(c.shape[2])
+    for f in range(first, last):
+        for m in range(len(p)):
+            _pack_row(q[f, m], packed)
+            contract(packed, c[f], 0, line)
+            for n in each(len(line)):
+                p[m, f, n] = abs(line[n])
+
+
+@kernel
 def factor_pass(
-    first: int,
-    last: int,
-    c: Array,
-    q: Array,
-    g: Array,
-    w: Array,
-    h: Array,
-    free_bases: bool,
-    pulls: Array,
-    pushes: Array,
+    first: int, last: int, p: Array, g: Array, w: Array, h: Array, free_bases: bool, pulls: Array, pushes: Array
 ) -> None:
     """Updates w by MM in place, then sums the two parts of the gradient in h for each chunk: (CHUNKS, J, K, N)."""
-    sources, _, frames = h.shape
-    size, packed, columns = q.shape[1], np.empty(c.shape[1]), np.ascontiguousarray(h.transpose(0, 2, 1))
-    v, parts = np.empty((sources, ROWS, frames)), np.empty((2, sources, ROWS, frames))
-    powers, lines = np.empty((ROWS, size, frames)), np.empty((2, size, frames))
+    (size, bins, frames), (sources, components, _) = p.shape, h.shape
+    powers, columns = p.reshape(size, bins * frames), np.empty((sources, frames, components), h.dtype)
+    for j in range(sources):
+        for k in range(components):
+            for n in range(frames):
+                columns[j, n, k] = h[j, k, n]
+    v, lines = np.empty((sources, ROWS * frames), h.dtype), np.empty((2, size, ROWS * frames), h.dtype)
+    parts, term = np.empty(2 * ROWS * frames, h.dtype), np.empty((components, frames), h.dtype)
+    sums = np.empty((2 * ROWS, components), h.dtype)
     for chunk in range(first, last):
-        end = (chunk + 1) * len(c) // CHUNKS
-        for start in range(chunk * len(c) // CHUNKS, end, ROWS):
+        end = (chunk + 1) * bins // CHUNKS
+        for start in range(chunk * bins // CHUNKS, end, ROWS):
             rows = min(ROWS, end - start)
-            for row in range(rows):
-                for m in range(size):
-                    _row_powers(c[start + row], q[start + row, m], packed, powers[row, m])
+            count = rows * frames
+            stacked = parts[: 2 * count].reshape(2 * rows, frames)  # The pull above the push.
             for stage in range(0 if free_bases else 1, 2):
-                _variances(w, h, start, start + rows, v)
-                for row in range(rows):
-                    _gradient(v, row, g, powers[row], lines, parts)
+                _variances(w, h, start, rows, v)
+                for m in range(size):
+                    _reciprocal(v, g, m, lines[1, m, :count])
+                    _weigh(powers[m, start * frames :], lines[1, m], lines[0, m, :count])
                 for j in range(sources):
-                    own, pull, push = w[j, start : start + rows], parts[0, j, :rows], parts[1, j, :rows]
+                    own = w[j, start : start + rows]
+                    _combine(g[j], lines[0], parts[:count])
+                    _combine(g[j], lines[1], parts[count : 2 * count])
                     if stage == 0:
-                        own[:] = np.maximum(own * np.sqrt(pull @ columns[j] / (push @ columns[j] + TINY)), LEAST_FACTOR)
+                        np.dot(stacked, columns[j], sums[: 2 * rows])
+                        _scale_by_root(sums, own)
                     else:
-                        _add(own.T @ pull, pulls[chunk, j])
-                        _add(own.T @ push, pushes[chunk, j])
+                        _add(np.dot(own.T, stacked[:rows], term), pulls[chunk, j])
+                        _add(np.dot(own.T, stacked[rows:], term), pushes[chunk, j])
 
 
 @step
-def _gradient(v: Array, row: int, g: Array, powers: Array, lines: Array, parts: Array) -> None:
-    for m in range(len(powers)):
-        _reciprocal(v, row, g, m, lines[1, m])
-        for n in each(powers.shape[1]):
-            lines[0, m, n] = powers[m, n] * lines[1, m, n] * lines[1, m, n]
-    for j in range(len(v)):
-        _combine(g[j], lines[0], parts[0, j, row])
-        _combine(g[j], lines[1], parts[1, j, row])
+def _weigh(powers: Array, reciprocals: Array, out: Array) -> None:
+    for n in each(len(out)):
+        out[n] = powers[n] * reciprocals[n] * reciprocals[n]
+
+
+@step
+def _scale_by_root(sums: Array, w: Array) -> None:
+    """The MM step, from the pull's rows above the push's."""
+    rows, least, tiny = len(w), w.dtype.type(LEAST_FACTOR), w.dtype.type(_TINY)
+    for row in range(rows):
+        for k in each(w.shape[1]):
+            w[row, k] = max(w[row, k] * np.sqrt(sums[row, k] / (sums[rows + row, k] + tiny)), least)
 
 
 @step
@@ -144,30 +157,24 @@ def _add(term: Array, total: Array) -> None:
 
 
 @kernel
-def gain_pass(
-    first: int, last: int, c: Array, q: Array, g: Array, w: Array, h: Array, pull: Array, push: Array, likelihood: Array
-) -> None:
-    """The two parts of the gradient in g, (F, J, I); and, if `likelihood` is not empty, its terms other than det Q."""
-    sources, _, frames = h.shape
-    size, packed = q.shape[1], np.empty(c.shape[1])
-    v, line, power = np.empty((sources, ROWS, frames)), np.empty(frames), np.empty(frames)
-    for f in range(first * ROWS, min(last * ROWS, len(c))):
-        row = f % ROWS
-        if row == 0:
-            _variances(w, h, f, min(f + ROWS, len(c)), v)
+def gain_pass(first: int, last: int, p: Array, g: Array, w: Array, h: Array, pull: Array, push: Array) -> None:
+    """The two parts of the gradient in g for each block: (blocks, J, I)."""
+    size, bins, frames = p.shape
+    powers = p.reshape(size, bins * frames)
+    v, line = np.empty((len(h), ROWS * frames), h.dtype), np.empty(ROWS * frames, h.dtype)
+    for block in range(first, last):
+        rows = min(ROWS, bins - block * ROWS)
+        _variances(w, h, block * ROWS, rows, v)
         for m in range(size):
-            _reciprocal(v, row, g, m, line)
-            _row_powers(c[f], q[f, m], packed, power)
-            for j in range(sources):
-                up = down = 0.0
-                for n in each(frames):
-                    share = v[j, row, n] * line[n]
+            _reciprocal(v, g, m, line[: rows * frames])
+            power = powers[m, block * ROWS * frames :]
+            for j in range(len(h)):
+                up = down = h.dtype.type(0)
+                for n in each(rows * frames):
+                    share = v[j, n] * line[n]
                     up += share * line[n] * power[n]
                     down += share
-                pull[f, j, m], push[f, j, m] = up, down
-            for start in range(0, frames if len(likelihood) else 0, 512):
-                likelihood[f] -= (power[start : start + 512] * line[start : start + 512]).sum()
-                likelihood[f] += sum_of_logs(line[start : start + 512])
+                pull[block, j, m], push[block, j, m] = up, down
 
 
 @step
@@ -196,32 +203,65 @@ def _column_of_inverse(matrix: Array, column: int, work: Array, out: Array) -> N
                     work[a, b] -= factor * work[k, b]
 
 
+@step
+def _new_row(inverse: Array, mixing: Array, row: Array) -> float:
+    """row = (V^-1 a)^H for a column a of Q^-1. Returns a^H V^-1 a."""
+    norm = 0.0
+    for a in range(len(row)):
+        entry = 0j
+        for b in range(len(row)):
+            entry += inverse[a, b] * mixing[b]
+        row[a] = entry.conjugate()
+        norm += (mixing[a].conjugate() * entry).real
+    return norm
+
+
+@step
+def _stereo_row(q: Array, m: int, v: Array, row: Array) -> float:
+    """`_new_row` from Q and the packed V, with both inverses in closed form."""
+    volume = q[0, 0] * q[1, 1] - q[0, 1] * q[1, 0]
+    scale = volume.conjugate() * ((1 - 2 * m) / (volume.real**2 + volume.imag**2 + 1e-300))
+    first, second = q[1 - m, 1] * scale, -q[1 - m, 0] * scale
+    cross, reciprocal = complex(v[2], v[3]), 1 / (v[0] * v[1] - v[2] * v[2] - v[3] * v[3])
+    row[0] = (v[1] * first - cross * second).conjugate() * reciprocal
+    row[1] = (v[0] * second - cross.conjugate() * first).conjugate() * reciprocal
+    return float((row[0] * first + row[1] * second).real)
+
+
 @kernel
 def projection_pass(first: int, last: int, c: Array, demixing: Array, g: Array, w: Array, h: Array) -> None:
     """Survey (1.108) and (1.109), row by row and in place."""
     size, frames = demixing.shape[1], h.shape[2]
-    v, line = np.empty((len(h), ROWS, frames)), np.empty(frames)
-    weighted, packed, unused = np.empty(size**2), np.empty(size**2), np.empty(size**2)
-    matrix, mixing, row = np.empty((size, size), np.complex128), np.empty(size, np.complex128), demixing[0, 0].copy()
-    for f in range(first * ROWS, min(last * ROWS, len(c))):
-        if f % ROWS == 0:
-            _variances(w, h, f, min(f + ROWS, len(c)), v)
+    v, lines = np.empty((len(h), ROWS * frames), h.dtype), np.empty((size, ROWS * frames))
+    real_work, complex_work = np.empty((3, size**2)), np.empty((size + 2, size), np.complex128)
+    for block in range(first, last):
+        start, rows = block * ROWS, min(ROWS, len(c) - block * ROWS)
+        _variances(w, h, start, rows, v)
         for m in range(size):
-            _reciprocal(v, f % ROWS, g, m, line)
-            _column_of_inverse(demixing[f], m, matrix, mixing)
+            _reciprocal(v, g, m, lines[m, : rows * frames])
+        _project(c[start : start + rows], lines, demixing[start : start + rows], real_work, complex_work)
+
+
+@step
+def _project(c: Array, lines: Array, demixing: Array, real_work: Array, complex_work: Array) -> None:
+    size, frames = demixing.shape[1], c.shape[2]
+    weighted, packed, unused = real_work[0], real_work[1], real_work[2]
+    matrix, mixing, row = complex_work[:size], complex_work[size], complex_work[size + 1]
+    for f in range(len(c)):
+        for m in range(size):
             weighted[:] = 0.0
-            accumulate(line, c[f], 0, weighted)
-            loading = _LOADING * weighted[:size].sum() + 1e-20
+            accumulate(lines[m, f * frames : (f + 1) * frames], c[f], 0, weighted)
+            loading = 1e-20
+            for a in range(size):
+                loading += _LOADING * weighted[a]
             for plane in range(size**2):
                 packed[plane] = weighted[plane] + loading * (plane < size)
-            invert_packed(packed, unused, matrix)
-            norm = 0.0
-            for a in range(size):
-                entry = 0j
-                for b in range(size):
-                    entry += matrix[a, b] * mixing[b]
-                row[a] = entry.conjugate()
-                norm += (mixing[a].conjugate() * entry).real
+            if size == 2:
+                norm = _stereo_row(demixing[f], m, packed, row)
+            else:
+                _column_of_inverse(demixing[f], m, matrix, mixing)
+                invert_packed(packed, unused, matrix)
+                norm = _new_row(matrix, mixing, row)
             # When one frame outweighs all others the loading can spoil the step, which is then not taken.
             cost = _quadratic_form(weighted, row, packed) / abs(norm) - np.log(frames * abs(norm))
             if cost <= _quadratic_form(weighted, demixing[f, m], packed) / frames + 1e-12:

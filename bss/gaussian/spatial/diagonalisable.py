@@ -7,6 +7,7 @@ This model takes its variances as the `joined` factors of an NMF; `spectral.low_
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from bss.base.compute import in_parallel
 from bss.base.hermitian import adjoint, log_determinant
 from bss.gaussian import diagonal_kernels as kernels
 from bss.gaussian.posterior import Posterior
+
+# Digital silence lets the factors grow without bound. Up to this, their products are safe in single precision.
+_LARGEST_SINGLE = 1e6
 
 
 def joined(bases: Array, activations: Array) -> Array:
@@ -32,11 +36,12 @@ def _blocks(values: Array) -> int:
 
 @dataclass(frozen=True)
 class Diagonalisable:
-    """demixing: Q, (F, I, I). gains: g, (J, I)."""
+    """demixing: Q, (F, I, I). gains: g, (J, I). `single` allows the NMF's sums in single precision."""
 
     demixing: Array
     gains: Array
     free_gains: bool = False
+    single: bool = False
 
     @classmethod
     def identity(cls, bins: int, channels: int) -> "Diagonalisable":
@@ -46,13 +51,14 @@ class Diagonalisable:
         return DiagonalPosterior(observed, variances, self)
 
     def updated(self, posterior: Posterior, variances: Array) -> "Diagonalisable":
-        current, gains = self.posterior(posterior.observed, variances), self.gains
+        known = isinstance(posterior, DiagonalPosterior) and posterior.model is self
+        current = posterior.at(variances) if known else self.posterior(posterior.observed, variances)
+        assert isinstance(current, DiagonalPosterior)
+        gains = self.gains
         if self.free_gains:
-            pull, push = current.gain_gradient(np.empty(0))
+            pull, push = current.gain_gradient()
             gains = np.maximum(gains * np.sqrt(pull / (push + TINY)), kernels.LEAST_FACTOR)
-        demixing = np.array(self.demixing, complex, order="C")
-        in_parallel(kernels.projection_pass, _blocks(demixing), current.observed, demixing, gains, *current.factors)
-        return replace(self, demixing=demixing, gains=gains)
+        return replace(self, demixing=current.projected(gains), gains=gains)
 
     def log_prior(self) -> float:
         return 0.0
@@ -64,30 +70,53 @@ class DiagonalPosterior(Posterior):
         if variances.shape[:2] != (len(model.gains), bins + frames) or model.demixing.size != bins * planes:
             raise ValueError(f"shapes disagree: {observed.shape}, {variances.shape}, {model.demixing.shape}")
         self.observed, self.variances, self.model = observed, variances, model
-        self.factors = factors_of(variances, bins)
-        self._spatial = observed, np.ascontiguousarray(model.demixing, complex), np.ascontiguousarray(model.gains)
+        self.factors = variances[:, :bins], variances[:, bins:].swapaxes(1, 2)
+        is_safe = model.single and max(variances.max(), model.gains.max()) < _LARGEST_SINGLE
+        self._real = np.float32 if is_safe else np.float64
 
     def at(self, variances: Array) -> "DiagonalPosterior":
-        return DiagonalPosterior(self.observed, variances, self.model)
+        other = DiagonalPosterior(self.observed, variances, self.model)
+        if "_powers" in vars(self) and other._real is self._real:
+            other._powers = self._powers
+        return other
 
-    def gain_gradient(self, likelihood: Array) -> tuple[Array, Array]:
-        pull, push = np.empty((2, len(self.observed), *self.model.gains.shape))
-        in_parallel(kernels.gain_pass, _blocks(pull), *self._spatial, *self.factors, pull, push, likelihood)
+    @cached_property
+    def _powers(self) -> Array:
+        """Of the demixed channels: (I, F, N)."""
+        bins, _, frames = self.observed.shape
+        demixing = np.ascontiguousarray(self.model.demixing, complex)
+        powers = np.empty((demixing.shape[1], bins, frames), self._real)
+        in_parallel(kernels.power_pass, bins, self.observed, demixing, powers)
+        return powers
+
+    def _working(self, gains: Array) -> list[Array]:
+        """Copies of the gains and the factors, as the kernels take them."""
+        return [np.array(one, self._real, order="C") for one in (gains, *self.factors)]
+
+    def gain_gradient(self) -> tuple[Array, Array]:
+        pull, push = np.empty((2, _blocks(self.observed), *self.model.gains.shape))
+        in_parallel(kernels.gain_pass, len(pull), self._powers, *self._working(self.model.gains), pull, push)
         return pull.sum(0), push.sum(0)
 
     def activation_gradient(self, free_bases: bool) -> tuple[Array, Array, Array]:
         """The bases, after one MM step if they are free, and there the gradient's two parts in the activations."""
-        bases, activations = self.factors[0].copy(), self.factors[1]
-        pulls, pushes = np.zeros((2, kernels.CHUNKS, *activations.shape))
-        in_parallel(kernels.factor_pass, kernels.CHUNKS, *self._spatial, bases, activations, free_bases, pulls, pushes)
-        return bases, pulls.sum(0), pushes.sum(0)
+        gains, bases, activations = self._working(self.model.gains)
+        parts = np.zeros((2, kernels.CHUNKS, *activations.shape), self._real)
+        in_parallel(kernels.factor_pass, kernels.CHUNKS, self._powers, gains, bases, activations, free_bases, *parts)
+        pull, push = parts.sum(1).astype(float)
+        return bases, pull, push
+
+    def projected(self, gains: Array) -> Array:
+        """The demixing matrices after one round of iterative projection with these gains."""
+        demixing = np.array(self.model.demixing, complex, order="C")
+        in_parallel(kernels.projection_pass, _blocks(demixing), self.observed, demixing, *self._working(gains))
+        return demixing
 
     @property
     def log_likelihood(self) -> float:
-        per_bin = np.zeros(len(self.observed))
-        self.gain_gradient(per_bin)
-        volume = 2 * log_determinant(self.model.demixing) - self.model.gains.shape[1] * np.log(np.pi)
-        return float(np.sum(per_bin + self.observed.shape[2] * volume))
+        expected = np.tensordot(self.model.gains, np.matmul(*self.factors), (0, 0)) + kernels.FLOOR
+        volume = 2 * log_determinant(self.model.demixing) - len(expected) * np.log(np.pi)
+        return float(self.observed.shape[2] * volume.sum() - np.sum(self._powers / expected + np.log(expected)))
 
     def images(self, coefficients: Array, band_of_row: Array | None = None) -> Array:
         mixing = np.linalg.inv(self.model.demixing)

@@ -1,5 +1,6 @@
 """Multichannel NMF: the survey's algorithms, and the thesis's (7.1)."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -53,7 +54,9 @@ def full_rank_model(problem: Problem, stft: Analysis, rule: Rule, start: Start, 
     return spatial, Ntf.pooling(nmf) if shared else nmf
 
 
-def diagonalisable_model(problem: Problem, stft: Analysis, start: Start, components: int) -> Model:
+def diagonalisable_model(
+    problem: Problem, stft: Analysis, start: Start, components: int
+) -> tuple[Diagonalisable, LowRank]:
     covariances, nmf = _start(problem, stft, start, components, "mm")
     sources, bins, channels, _ = covariances.shape
     if start == "random":  # Each channel favours some of the sources, in turn.
@@ -110,7 +113,8 @@ def fastmnmf(
 ) -> Array:
     """Multichannel NMF with jointly diagonalisable spatial covariances, in the form of FastMNMF2."""
     stft = Analysis.of(problem, "stft", window)
-    return stft.separated(*diagonalisable_model(problem, stft, start, components), iterations)
+    spatial, spectral = diagonalisable_model(problem, stft, start, components)
+    return stft.separated(replace(spatial, single=True), spectral, iterations)
 
 
 @recipe("fullrank-nmf")
