@@ -31,11 +31,16 @@ _ROUNDING = 1e-3  # Generous for 16-bit files.
 
 
 @dataclass(frozen=True)
-class Protocol:
+class EvaluationRules:
+    """How a method is run and scored. Files of results call this the protocol."""
+
     scorer: str = "bss"
     extra_metrics: list[str] = field(default_factory=list)
     permute: bool = True
     time_limit: float = 600.0
+
+
+Protocol = EvaluationRules  # Its name in release 0.1.0.
 
 
 @dataclass(frozen=True)
@@ -76,7 +81,7 @@ def evaluate(
     scenes: Iterable[Scene],
     method: Method,
     options: dict[str, Any],
-    protocol: Protocol,
+    protocol: EvaluationRules,
     learned: Path | None = None,
 ) -> Iterator[Evaluation]:
     with Worker(folder, method) as worker:
@@ -89,7 +94,7 @@ def evaluate_with(
     scenes: Iterable[Scene],
     method: Method,
     options: dict[str, Any],
-    protocol: Protocol,
+    protocol: EvaluationRules,
     learned: Path | None = None,
 ) -> Iterator[Evaluation]:
     """`run` takes a problem, the options and a time limit."""
@@ -141,7 +146,7 @@ def _without_background(scene: Scene, estimates: Array) -> Array:
     return np.delete(estimates, order[-1], axis=0)
 
 
-def _separation_scores(scene: Scene, estimates: Array, protocol: Protocol) -> tuple[dict[str, Array], Array]:
+def _separation_scores(scene: Scene, estimates: Array, protocol: EvaluationRules) -> tuple[dict[str, Array], Array]:
     if len(estimates) > len(scene.images):
         estimates = _without_background(scene, estimates)
     values, order = measure(
@@ -170,7 +175,7 @@ def _at_true_level(signals: Array, references: Array) -> Array:
     return np.asarray(unit * references.std(1, keepdims=True) / (unit.std(1, keepdims=True) + TINY))
 
 
-def _scored(scene: Scene, outcome: Outcome, protocol: Protocol, task: Task) -> Evaluation:
+def _scored(scene: Scene, outcome: Outcome, protocol: EvaluationRules, task: Task) -> Evaluation:
     values, images = {}, None
     if outcome.estimates is not None and task == "localization":
         assert scene.geometry is not None and scene.geometry.sources is not None

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bss.audio.files import write_audio
-from bss.bench.evaluation import Protocol, evaluate
+from bss.bench.evaluation import EvaluationRules, evaluate
 from bss.methods.plugins import load_folder
 from bss.methods.registry import find_method
 from tests.helpers import write
@@ -13,7 +13,7 @@ from tests.helpers import write
 def records(folder, scenes, name, **protocol):
     load_folder(folder / "methods")
     chosen = [scenes["two-talkers"], scenes["three-talkers"]]
-    return [one.record for one in evaluate(folder, "gate", chosen, find_method(name), {}, Protocol(**protocol))]
+    return [one.record for one in evaluate(folder, "gate", chosen, find_method(name), {}, EvaluationRules(**protocol))]
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ def simulate(argument: dict[str, Any], output: Path) -> None:
 
 def separate(argument: dict[str, Any], output: Path) -> None:
     from bss.base.compute import start_numba
-    from bss.bench.evaluation import Protocol, evaluate
+    from bss.bench.evaluation import EvaluationRules, evaluate
     from bss.bench.workflow.dependencies import Dependencies, opened_files_log
     from bss.bench.workflow.run_files import save_run
     from bss.bench.workflow.watching import read_log, watched
@@ -52,7 +52,7 @@ def separate(argument: dict[str, Any], output: Path) -> None:
 
     start_numba()
     scenes, *learned = map(Path, argument["inputs"])
-    options, protocol = argument["options"], Protocol(**argument["protocol"])
+    options, protocol = argument["options"], EvaluationRules(**argument["protocol"])
     with opened_files_log() as log:
         with watched():
             method = load_one(Path("methods"), argument["method"], argument["home"] and Path(argument["home"]))

@@ -12,7 +12,7 @@ from bss.base.errors import InputError, suggestion, unknown, warn
 from bss.base.files import digest, slug
 from bss.bench.analyses import ANALYSES
 from bss.bench.cards import AnalysisEntry, DatasetEntry, ExperimentCard, MethodEntry
-from bss.bench.evaluation import Protocol
+from bss.bench.evaluation import EvaluationRules
 from bss.bench.published import PublishedRun, published_runs
 from bss.bench.workflow.checks import check_references, refuse_repeats
 from bss.bench.workflow.tasks import Analysis, Batch, Experiment, Run, Variant
@@ -83,11 +83,11 @@ class Plan:
                 experiment.runs += self._runs(batches, variant, protocol, reused)
         check_references(experiment)
 
-    def _protocol(self, card: ExperimentCard) -> Protocol:
+    def _protocol(self, card: ExperimentCard) -> EvaluationRules:
         settings = self.workspace.settings
         extra = sorted({*card.all_extra_metrics, *(["peass"] if settings.peass else [])})
         require_packages(extra)
-        return Protocol(settings.scorer or card.scorer, extra, card.permute, card.time_limit)
+        return EvaluationRules(settings.scorer or card.scorer, extra, card.permute, card.time_limit)
 
     def _added_datasets(self, card: ExperimentCard, listed: set[str]) -> list[DatasetEntry]:
         names = self.workspace.added_datasets if card.include_added is True else []
@@ -113,7 +113,7 @@ class Plan:
             return []
         return published_runs(dataset)
 
-    def _published_variants(self, dataset: str, listed: list[Variant], protocol: Protocol) -> list[Variant]:
+    def _published_variants(self, dataset: str, listed: list[Variant], protocol: EvaluationRules) -> list[Variant]:
         """Those that the card lacks. Unless asked to recompute, only those that need no run."""
         labels, variants = {variant.label for variant in listed}, []
         recomputing = self.workspace.settings.recompute or self.workspace.is_checkout
@@ -161,7 +161,7 @@ class Plan:
         return [batch for member in used for batch in self.batches_of(member, where)]
 
     def _runs(
-        self, batches: list[Batch], variant: Variant, protocol: Protocol, reused: PublishedRun | None
+        self, batches: list[Batch], variant: Variant, protocol: EvaluationRules, reused: PublishedRun | None
     ) -> Iterator[Run]:
         scenes = [scene.name for batch in batches for scene in batch.scenes]
         middle = scenes[len(scenes) * 3 // 5]
@@ -190,7 +190,7 @@ def batch_key(dataset: str, scenes: Sequence[SceneSpec]) -> str:
     return f"{slug(dataset)}.{digest([software_hash('scenes'), [scene.key() for scene in scenes]])}"
 
 
-def _stands_for(published: PublishedRun, variant: Variant, protocol: Protocol) -> bool:
+def _stands_for(published: PublishedRun, variant: Variant, protocol: EvaluationRules) -> bool:
     return variant.learned is None and published.stands_for(variant.method, variant.options, protocol)
 
 

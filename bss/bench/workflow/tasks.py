@@ -5,7 +5,7 @@ from typing import Any
 
 from bss.base.files import digest, slug
 from bss.bench.cards import ExperimentCard
-from bss.bench.evaluation import Protocol
+from bss.bench.evaluation import EvaluationRules
 from bss.bench.published import PublishedRun
 from bss.methods.registry import Method
 from bss.scenes.open_data import OpenFile, files_of
@@ -70,7 +70,7 @@ class Run:
     key: str
     batch: Batch
     variant: Variant
-    protocol: Protocol
+    protocol: EvaluationRules
     showcase: str | None = None
     reused: PublishedRun | None = None
 
