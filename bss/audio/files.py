@@ -13,6 +13,7 @@ import numpy as np
 import soundfile
 
 from bss.audio import containers, media
+from bss.base import scratch
 from bss.base.arrays import Array
 from bss.base.errors import InputError, warn
 from bss.base.files import atomic, files_in, natural_key
@@ -126,7 +127,7 @@ def _media_header(path: Path, container_format: str, version: tuple[int, ...]) -
 
 
 def _finite(samples: Array, path: Path) -> Array:
-    if not np.isfinite(samples).all():
+    if samples.size and not (np.isfinite(samples.min()) and np.isfinite(samples.max())):
         raise InputError(f"{path}: holds NaN or infinite samples")
     return samples
 
@@ -135,17 +136,21 @@ def _decode(file: soundfile.SoundFile, path: Path, dtype: str) -> Array:
     length_known = file.frames < _UNKNOWN_LENGTH
     if length_known and file.frames > MAX_SECONDS * file.samplerate:
         raise media.too_long(path)
-    samples: Array = file.read(file.frames if length_known else _BLOCK, dtype, always_2d=True)
     if not length_known:
-        blocks = [samples]
-        while len(blocks[-1]) == _BLOCK:
-            blocks.append(file.read(_BLOCK, dtype, always_2d=True))
-        return np.concatenate(blocks)
+        return scratch.joined(_blocks(file, dtype))
+    samples: Array = file.read(out=scratch.zeros((file.frames, file.channels), dtype))
     # Without a header that counts its frames, an MP3's declared length is an estimate.
     counted = file.format != "MP3" or any(tag in containers.head_of(path) for tag in (b"Xing", b"Info"))
     if counted and len(samples) < file.frames - (2304 if file.format == "MP3" else 0):
         raise InputError(f"{path}: truncated: {len(samples)} of {file.frames} samples are there")
     return samples
+
+
+def _blocks(file: soundfile.SoundFile, dtype: str) -> Iterator[Array]:
+    while True:
+        yield (block := file.read(_BLOCK, dtype, always_2d=True))
+        if len(block) < _BLOCK:
+            return
 
 
 def audio_names(folder: Path) -> list[str]:
@@ -210,7 +215,10 @@ def read_recording(paths: Sequence[Path], dtype: str = "float64", caveat: str = 
         warn(f"the files are joined into one recording of {counts} channels. To separate each alone, pass --each.")
     if slower := [f"{path} ({rate} Hz)" for path, rate in zip(paths, rates, strict=True) if rate < fs]:
         warn(f"sample rates differ: resampled {', '.join(slower)} to {fs} Hz{caveat}")
-    parts = [resample(signal, rate, fs) for signal, rate in zip(signals, rates, strict=True)]
+    parts = [
+        signal if rate == fs else scratch.joined(resampled_blocks(signal, 0, len(signal), rate, fs))
+        for signal, rate in zip(signals, rates, strict=True)
+    ]
     longest = max(map(len, parts))
     gaps = {path: (longest - len(part)) / fs for path, part in zip(paths, parts, strict=True) if len(part) < longest}
     if gaps:
@@ -232,6 +240,18 @@ def write_audio(signals: dict[Path, Array], fs: int) -> None:
             except (soundfile.LibsndfileError, AssertionError):  # soundfile asserts that a write was whole.
                 raise InputError(f"{path}: could not be written. Is the disk full, or the folder read-only?") from None
             containers.clear_timestamp(partial)
+
+
+def resampled_blocks(signal: Array, start: int, stop: int, fs: float, target: float) -> Iterator[Array]:
+    """`signal[start:stop]`, which is zero where it reaches outside, at another rate and a part at a time."""
+    import soxr
+
+    stream = None if fs == target else soxr.ResampleStream(fs, target, signal[0].size, signal.dtype, "VHQ")
+    for span in scratch.spans(start, stop):
+        block = np.zeros((span.stop - span.start, *signal.shape[1:]), signal.dtype)
+        inside = signal[max(span.start, 0) : max(span.stop, 0)]
+        block[max(-span.start, 0) :][: len(inside)] = inside
+        yield stream.resample_chunk(block, last=span.stop == stop) if stream else block
 
 
 def resample(signal: Array, fs: int, target: int) -> Array:

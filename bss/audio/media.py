@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from bss.base import scratch
 from bss.base.arrays import Array
 from bss.base.errors import InputError, warn
 from bss.base.limits import MAX_SECONDS
@@ -59,33 +61,42 @@ def _chosen_tracks(container: InputContainer, path: Path) -> list[AudioStream]:
 
 
 def _decoded(container: InputContainer, tracks: list[AudioStream], path: Path, dtype: str) -> tuple[Array, int]:
-    blocks: dict[int, list[Array]] = {track.index: [] for track in tracks}
-    last_durations = dict.fromkeys(blocks, 0)
-    shape, count = None, 0
+    """Several tracks are mono. Their blocks are stored as they come, and sorted afterwards."""
+    sizes: dict[int, list[int]] = {track.index: [] for track in tracks}
+    starts: dict[int, list[int]] = {track.index: [] for track in tracks}
+    last_durations = dict.fromkeys(sizes, 0)
+    fs = 0
+
+    def blocks() -> Iterator[Array]:
+        nonlocal fs
+        channels = count = 0
+        for packet in container.demux(tracks):
+            if packet.is_corrupt:
+                raise InputError(f"{path}: damaged or truncated (a packet is incomplete)")
+            if packet.size:
+                last_durations[packet.stream.index] = packet.duration or 0
+            for frame in cast("list[AudioFrame]", packet.decode()):
+                block = _samples(frame, dtype)
+                fs, channels = fs or frame.sample_rate, channels or block.shape[1]
+                if (fs, channels) != (frame.sample_rate, block.shape[1]):
+                    raise InputError(f"{path}: its sample rate or channel count changes part of the way through")
+                starts[packet.stream.index].append(count)
+                sizes[packet.stream.index].append(len(block))
+                count += len(block)
+                if count > MAX_SECONDS * fs * len(tracks):
+                    raise too_long(path)
+                yield block
+        if not all(sizes.values()):
+            raise InputError(f"{path}: the file is empty: it holds no samples")
+
     for track in tracks:
         track.codec_context.options = {"err_detect": "crccheck+explode"} if track.name == "flac" else {}
-    for packet in container.demux(tracks):
-        if packet.is_corrupt:
-            raise InputError(f"{path}: damaged or truncated (a packet is incomplete)")
-        if packet.size:
-            last_durations[packet.stream.index] = packet.duration or 0
-        for frame in cast("list[AudioFrame]", packet.decode()):
-            block = _samples(frame, dtype)
-            shape = shape or (frame.sample_rate, block.shape[1])
-            if shape != (frame.sample_rate, block.shape[1]):
-                raise InputError(f"{path}: its sample rate or channel count changes part of the way through")
-            count += len(block)
-            if count > MAX_SECONDS * frame.sample_rate * len(tracks):
-                raise too_long(path)
-            blocks[packet.stream.index].append(block)
-    if shape is None or not all(blocks.values()):
-        raise InputError(f"{path}: the file is empty: it holds no samples")
-    fs, signals = shape[0], []
+    stored, signals = scratch.joined(blocks()), []
     for track in tracks:
-        parts = blocks.pop(track.index)
-        signal = np.concatenate(parts)
+        parts = zip(starts[track.index], sizes[track.index], strict=True)
+        signal = stored if len(tracks) == 1 else scratch.joined(stored[start : start + size] for start, size in parts)
         if "mov" in container.format.name:  # FFmpeg itself removes the padding that WebM states.
-            last_packet = (len(parts[-1]), last_durations[track.index])
+            last_packet = (sizes[track.index][-1], last_durations[track.index])
             signal = signal[: _unpadded_length(track, container.metadata, fs, len(signal), *last_packet)]
         signals.append(signal)
     return side_by_side(signals), fs
@@ -122,7 +133,7 @@ def side_by_side(signals: list[Array]) -> Array:
     if len(signals) == 1:
         return signals[0]
     edges = np.cumsum([0, *(signal.shape[1] for signal in signals)])
-    joined = np.zeros((max(map(len, signals)), edges[-1]), signals[0].dtype)
+    joined = scratch.zeros((max(map(len, signals)), edges[-1]), signals[0].dtype)
     for signal, first in zip(signals, edges, strict=False):
         joined[: len(signal), first : first + signal.shape[1]] = signal
     return joined

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from bss.acoustics.geometry import Geometry
+from bss.base import scratch
 from bss.base.arrays import Array
 from bss.base.errors import InputError
 from bss.cli.terminal import reworded_warnings
@@ -38,7 +39,7 @@ def picked(mixture: Array, geometry: Path | None, channels: Sequence[int] | None
     if channels is not None:
         if max(channels) >= available:
             raise InputError(f"--channels asks for channel {max(channels) + 1}, but the audio has only {available}")
-        mixture = mixture.take(channels, axis=1)
+        mixture = scratch.columns(mixture, channels)
     if geometry is None:
         return mixture, None
     from bss.acoustics.geometry_file import load_geometry  # Validation is slow to import.

@@ -11,16 +11,18 @@ from typing import Any
 import numpy as np
 
 from bss.audio.files import read_recording, write_audio
+from bss.base import scratch
 from bss.base.errors import InputError
 from bss.base.files import visible
 from bss.cli.batch import folder_names, run_each
 from bss.cli.channels import numbering_explained, parse_channels, picked
-from bss.cli.terminal import named_input, pairs, progress_bar
+from bss.cli.terminal import compiling_explained, named_input, pairs, progress_bar
 from bss.methods import blocks
 from bss.methods.plugins import chosen_method
 from bss.methods.separation import separate
 
 
+@compiling_explained()
 def run(arguments: Namespace) -> int:
     settings = [*arguments.set, "background=true"] if arguments.background else arguments.set
     options = chosen_method(arguments.method).options(pairs(settings))
@@ -47,15 +49,17 @@ def _separate(
     files: list[Path], folder: Path, arguments: Namespace, channels: list[int] | None, options: dict[str, Any]
 ) -> None:
     earlier = _earlier_results(folder, arguments.files, arguments.overwrite)
-    mixture, fs = read_recording(files, "float32")
-    with named_input(files, [arguments.geometry]):
-        mixture, geometry = picked(mixture, arguments.geometry, channels)
-        known = (arguments.mic_spacing, geometry, arguments.seed)
-        with numbering_explained(channels), progress_bar("Blocks") as report:
-            blocks.progress.set(report)
-            images = separate(mixture, fs, arguments.n_sources, arguments.method, *known, **options)
-    outputs = {folder / f"source_{number}.wav": image for number, image in enumerate(np.atleast_3d(images), 1)}
-    write_audio(outputs, fs)
+    # Beside the outputs, because the system's temporary folder may lie in memory.
+    with scratch.on_disk(_nearest_existing(folder)):
+        mixture, fs = read_recording(files, "float32")
+        with named_input(files, [arguments.geometry]):
+            mixture, geometry = picked(mixture, arguments.geometry, channels)
+            known = (arguments.mic_spacing, geometry, arguments.seed)
+            with numbering_explained(channels), progress_bar("Blocks") as report:
+                blocks.progress.set(report)
+                images = separate(mixture, fs, arguments.n_sources, arguments.method, *known, **options)
+        outputs = {folder / f"source_{number}.wav": image for number, image in enumerate(np.atleast_3d(images), 1)}
+        write_audio(outputs, fs)
     for stale in earlier - outputs.keys():  # From a run with more sources.
         stale.unlink()
     print(*outputs, sep="\n", flush=True)
@@ -63,8 +67,12 @@ def _separate(
         print(f"{list(outputs)[-1]} is the background", file=sys.stderr)
 
 
+def _nearest_existing(folder: Path) -> Path:
+    return next(place for place in (folder, *folder.absolute().parents) if place.exists())
+
+
 def _refuse_unwritable(folder: Path) -> None:
-    nearest = next(place for place in (folder, *folder.absolute().parents) if place.exists())
+    nearest = _nearest_existing(folder)
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise InputError(f"{nearest} is {'read-only' if nearest.is_dir() else 'not a folder'}. Choose another with -o.")
 

@@ -12,6 +12,8 @@ from bss.base.errors import InputError
 from bss.base.progress import progress_bar as progress_bar
 from bss.report.formats import Table
 
+_COMPILING = "Compiling the numerical code for this machine. It is kept, so later runs start without this wait."
+
 
 def pairs(settings: Sequence[str]) -> dict[str, str]:
     parsed = {}
@@ -46,6 +48,23 @@ def reworded_warnings(reword: Callable[[str], str]) -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.showwarning = show_reworded  # type: ignore[assignment]
         yield
+
+
+@contextmanager
+def compiling_explained() -> Iterator[None]:
+    """Says why the command waits, if a kernel is not in the cache."""
+    from bss.base.compute import on_first_compile  # Not every command needs Numba.
+
+    def explain() -> None:
+        if is_running:
+            print(_COMPILING, file=sys.stderr, flush=True)
+
+    is_running = True
+    on_first_compile(explain)
+    try:
+        yield
+    finally:
+        is_running = False
 
 
 def print_table(table: Table) -> None:

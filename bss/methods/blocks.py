@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bss.base import scratch
 from bss.base.arrays import TINY, Array
 from bss.initialization.permutation import best_orders
 from bss.methods.problem import Problem
@@ -40,7 +41,7 @@ def in_blocks(separate: Callable[[Problem], Array], problem: Problem, background
     anchor, fade = _anchor(mixture, fs, int(_ANCHOR_SHARE * size)), int(_FADE_SECONDS * fs)
     edges = np.linspace(0, samples, -(-samples // (size - len(anchor))) + 1).astype(int)
     rising = np.linspace(0, 1, fade)[:, None]
-    images = np.empty((problem.n_sources, samples, channels), mixture.dtype)
+    images = scratch.zeros((problem.n_sources, samples, channels), mixture.dtype)
     known = np.zeros((problem.n_sources, anchor.size))
     movable = problem.n_sources - background
     for index in range(len(edges) - 1):

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from bss.base import scratch
 from bss.base.arrays import Array
 from bss.base.errors import NotApplicable, warn
 from bss.methods.blocks import in_blocks
@@ -43,7 +44,7 @@ def recipe(
             background = bool(options.get("background"))
             problem = replace(problem, n_sources=problem.n_sources + background)
             if problem.n_sources == 1:
-                return problem.mixture[None].copy()
+                return scratch.columns(problem.mixture, range(problem.mixture.shape[1]))[None]
             separate = partial(_conditioned, partial(function, **options), mono=mono)
             whole = partial(in_blocks, separate, background=background)
             if track in ("semi-blind", "oracle"):  # What they are told is true of the channels as they are.

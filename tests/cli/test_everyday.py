@@ -162,7 +162,7 @@ def test_the_background_is_the_last_source_and_goes_with_its_run(cli, record, fo
 
     monkeypatch.setattr("bss.cli.separate.separate", separate)
     signal, command = record("a.wav"), ("separate", "a.wav", "-n", 2, "-m", "noisy", "-o", "out", "--overwrite")
-    assert cli(*command, "--background")[2] == "out/source_3.wav is the background\n"
+    assert cli(*command, "--background")[2].splitlines()[-1] == "out/source_3.wav is the background"
     np.testing.assert_array_equal(doubled("out/source_3.wav"), signal)
     cli(*command)
     assert sorted(path.name for path in (folder / "out").iterdir()) == ["source_1.wav", "source_2.wav"]

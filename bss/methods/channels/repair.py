@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from bss.audio.files import resampled_blocks
+from bss.base import scratch
 from bss.base.arrays import Array
 from bss.base.errors import NotApplicable, warn
 from bss.initialization.permutation import best_orders
-from bss.methods.channels.channel import Clock, stretched
+from bss.methods.channels.channel import Clock
 from bss.methods.channels.diagnosis import Findings
 from bss.methods.channels.margins import by_timbre
 from bss.methods.problem import Problem
@@ -18,6 +20,7 @@ Separate = Callable[[Problem], Array]
 _CONTEXT_SECONDS = 15
 _MARGIN_SECONDS = 0.02
 _APART = 0.5  # Metres. Further apart, an offset is found only roughly, so the spacing does not bound the delays.
+_ANY_RATE = 1e4
 _FAINT = 0.03  # Of the level of the channels that are kept.
 
 
@@ -25,7 +28,7 @@ def with_channels(problem: Problem, kept: list[int]) -> Problem:
     geometry, covariances = problem.geometry, problem.spatial_covariances
     return replace(
         problem,
-        mixture=problem.mixture[:, kept],
+        mixture=scratch.columns(problem.mixture, kept),
         geometry=geometry and geometry.with_channels(kept),
         responses=None if problem.responses is None else problem.responses[..., kept],
         spatial_covariances=None if covariances is None else covariances[..., kept, :][..., kept],
@@ -54,8 +57,10 @@ def mended(problem: Problem, findings: Findings) -> Problem:
     kept = _kept(problem, findings)
     inner = _between(with_channels(problem, kept) if findings.left_out else problem, *findings.span)
     if findings.clocks or findings.inverted:
-        columns = [_on_common_time(problem.mixture[:, index], index, findings) for index in kept]
-        inner = replace(inner, mixture=np.stack(columns, axis=1))
+        common = scratch.zeros(inner.mixture.shape, inner.mixture.dtype)
+        for place, index in enumerate(kept):
+            _to_common_time(problem.mixture[:, index], index, findings, common[:, place])
+        inner = replace(inner, mixture=common)
     if (inner.mic_spacing or 0) > _APART and any(clock.offset for clock in findings.clocks.values()):
         inner = replace(inner, mic_spacing=1.5 * (inner.mic_spacing or 0))
     return inner
@@ -78,23 +83,26 @@ def _own_span(index: int, findings: Findings) -> tuple[int, int]:
     return begin, begin + round((stop - start) * (1 + clock.drift))
 
 
-def _window(signal: Array, start: int, stop: int) -> Array:
-    """A slice that is zero where it reaches outside."""
-    inside = signal[max(start, 0) : max(stop, 0)]
-    before = min(max(-start, 0), stop - start)
-    return np.pad(inside, (before, stop - start - before - len(inside)))
+def _to_common_time(own: Array, index: int, findings: Findings, out: Array) -> None:
+    ratio = 1 / (1 + findings.clocks.get(index, Clock()).drift)
+    _stretch(own, _own_span(index, findings), ratio, index in findings.inverted, out, (0, len(out)))
 
 
-def _on_common_time(own: Array, index: int, findings: Findings) -> Array:
-    ratio, (start, stop) = 1 / (1 + findings.clocks.get(index, Clock()).drift), findings.span
-    signal = stretched(_window(own, *_own_span(index, findings)), ratio, stop - start)
-    return -signal if index in findings.inverted else signal
+def _to_own_time(common: Array, index: int, findings: Findings, out: Array) -> None:
+    ratio = 1 + findings.clocks.get(index, Clock()).drift
+    _stretch(common, (0, len(common)), ratio, index in findings.inverted, out, _own_span(index, findings))
 
 
-def _on_own_time(common: Array, index: int, findings: Findings, length: int) -> Array:
-    start, stop = _own_span(index, findings)
-    signal = stretched(common, 1 + findings.clocks.get(index, Clock()).drift, stop - start)
-    return _window(-signal if index in findings.inverted else signal, -start, length - start)
+def _stretch(
+    signal: Array, source: tuple[int, int], ratio: float, inverted: bool, out: Array, target: tuple[int, int]
+) -> None:
+    """Resamples a span of `signal` into a span of `out`, which holds zeros. Either may reach outside its array."""
+    place, end = target[0], min(target[1], len(out))
+    for block in resampled_blocks(signal, *source, _ANY_RATE, _ANY_RATE * ratio):
+        first, last = max(place, 0), min(place + len(block), end)
+        if first < last:
+            out[first:last] = (-block if inverted else block)[first - place : last - place]
+        place += len(block)
 
 
 def repaired(separate: Separate, problem: Problem, findings: Findings, background: bool = False) -> Array:
@@ -108,16 +116,12 @@ def repaired(separate: Separate, problem: Problem, findings: Findings, backgroun
     separated = np.atleast_3d(result if result.dtype.kind == "f" else result.astype(float))
     if separated.dtype.itemsize < 4:
         separated = separated.astype(np.float32)
-    images = np.zeros((len(separated), len(mixture), mixture.shape[1] if result.ndim == 3 else 1), separated.dtype)
+    images = scratch.zeros((len(separated), len(mixture), mixture.shape[1] if result.ndim == 3 else 1), separated.dtype)
     for place, index in enumerate(_kept(problem, findings)[: separated.shape[2]]):
         for image, own in zip(images, separated, strict=True):
-            image[:, index] = _on_own_time(own[:, place], index, findings, len(mixture))
-        if index in findings.clocks and result.ndim == 3:  # What resampling lost, so that the images still add up.
-            lost = mixture[:, index] - _on_own_time(inner.mixture[:, place], index, findings, len(mixture))
-            images[:, :, index] += lost / len(images)
-        elif index not in findings.clocks and result.ndim == 3:
-            for outside in (slice(findings.span[0]), slice(findings.span[1], None)):
-                images[:, outside, index] = mixture[outside, index] / len(images)
+            _to_own_time(own[:, place], index, findings, image[:, index])
+        if result.ndim == 3:
+            _share_out_lost(mixture[:, index], inner.mixture[:, place], index, findings, images[..., index])
     if result.ndim == 2:
         return images[..., 0]
     for leading in (True, False):
@@ -126,19 +130,42 @@ def repaired(separate: Separate, problem: Problem, findings: Findings, backgroun
     return images
 
 
+def _share_out_lost(own: Array, common: Array, index: int, findings: Findings, images: Array) -> None:
+    """What lies outside the common span or was lost in resampling, so that a channel's images still add up."""
+    if index not in findings.clocks:
+        for span in (*scratch.spans(0, findings.span[0]), *scratch.spans(findings.span[1], len(own))):
+            images[:, span] = own[span] / len(images)
+        return
+    restored = scratch.zeros(own.shape, own.dtype)
+    _to_own_time(common, index, findings, restored)
+    for span in scratch.spans(0, len(own)):
+        images[:, span] += (own[span] - restored[span]) / len(images)
+
+
+def _covariance(first: Array, second: Array) -> float:
+    means = first.mean(dtype=float), second.mean(dtype=float)
+    products = (np.vdot(first[span] - means[0], second[span] - means[1]) for span in scratch.spans(0, len(first)))
+    return float(sum(products) / first.size)
+
+
 def _fill_left_out(mixture: Array, findings: Findings, images: Array, kept: Array, background: bool) -> None:
     """A foreign sound is in no source's image. It is shared out only if it is too faint to matter."""
     for index in findings.left_out:
-        rest = mixture[:, index]
-        if index in findings.twins:
-            original = mixture[:, findings.twins[index]]
-            gain = np.sign(np.corrcoef(rest, original)[0, 1]) * rest.std() / original.std()
-            images[..., index] = gain * images[..., findings.twins[index]]
-            rest = rest - images[..., index].sum(0)
-        if background:
-            images[-1, :, index] += rest
-        elif index in findings.twins or rest.std() < _FAINT * kept.std():
-            images[..., index] += rest / len(images)
+        own, twin = mixture[:, index], findings.twins.get(index)
+        power, gain = _covariance(own, own), 0.0
+        if twin is not None:
+            original = mixture[:, twin]
+            gain = float(np.sign(_covariance(own, original)) * np.sqrt(power / _covariance(original, original)))
+        is_shared = twin is not None or power < _FAINT**2 * _covariance(kept, kept)
+        for span in scratch.spans(0, len(own)):
+            rest = own[span]
+            if twin is not None:
+                images[:, span, index] = gain * images[:, span, twin]
+                rest = rest - images[:, span, index].sum(0)
+            if background:
+                images[-1, span, index] += rest
+            elif is_shared:
+                images[:, span, index] += rest / len(images)
 
 
 def _separate_margins(
@@ -163,11 +190,9 @@ def _separate_margins(
             if _by_method(separate, problem, findings, images, together, margin, known, background):
                 done |= dict.fromkeys(together, length)
         for index, length in lengths.items():
-            if length > done[index]:
-                rest = (
-                    slice(start - length, start - done[index]) if leading else slice(stop + done[index], stop + length)
-                )
-                images[:, rest, index] = by_timbre(problem.mixture[rest, index], images[:, known, index], fs)
+            rest = (start - length, start - done[index]) if leading else (stop + done[index], stop + length)
+            for span in scratch.spans(*rest):
+                images[:, span, index] = by_timbre(problem.mixture[span, index], images[:, known, index], fs)
 
 
 def _by_method(
@@ -184,14 +209,15 @@ def _by_method(
     start, stop = min(margin.start, known.start), max(margin.stop, known.stop)
     part = with_channels(_between(problem, start, stop), channels)
     signs = np.array([-1 if index in findings.inverted else 1 for index in channels], part.mixture.dtype)
+    np.multiply(part.mixture, signs, out=part.mixture)
     try:
-        separated = separate(replace(part, mixture=part.mixture * signs)) * signs
+        separated = separate(part)
     except NotApplicable:
         return False
     order, movable = np.arange(len(images)), len(images) - background
-    again = separated[:movable, known.start - start : known.stop - start]
-    order[:movable] = best_orders(np.tensordot(images[:movable, known][..., channels], again, ([1, 2], [1, 2]))[None])[
-        0
-    ]
-    images[:, margin, channels] = separated[order, margin.start - start : margin.stop - start]
+    again = separated[:movable, known.start - start : known.stop - start] * signs
+    likeness = np.tensordot(images[:movable, known][..., channels], again, ([1, 2], [1, 2]))
+    order[:movable] = best_orders(likeness[None])[0]
+    for span in scratch.spans(margin.start, margin.stop):
+        images[:, span, channels] = separated[order, span.start - start : span.stop - start] * signs
     return True
