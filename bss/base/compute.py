@@ -80,6 +80,11 @@ def kernel(function: Function) -> Function:
     return _compiled(function, _nrt=True)
 
 
+def plain_kernel(function: Function) -> Function:
+    """A kernel that creates no arrays, and is called only from Python."""
+    return _compiled(function, _nrt=False, no_cfunc_wrapper=True)
+
+
 def step(function: Function) -> Function:
     """A part of a kernel that allocates nothing, so that its array views need no reference counts."""
     return _compiled(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)

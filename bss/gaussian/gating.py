@@ -32,21 +32,25 @@ class GatedVariances:
 
     def updated(self, posterior: Posterior) -> "GatedVariances":
         smoothed = self.smoothed.updated(posterior)
-        variances = smoothed.variances
-        if self.noise:
-            variances[-1] = variances[-1] ** 0.7 * variances[-1].mean(1, keepdims=True) ** 0.3
-        if self.turns:
-            talkers = variances[: len(variances) - self.noise]
-            talkers *= _gates(talkers)[:, None]
-            talkers += 1e-14
+        gate(smoothed.variances, self.turns, self.noise)
         return replace(self, smoothed=smoothed)
 
     def log_prior(self) -> float:
         return 0.0
 
 
+def gate(variances: Array, turns: bool, noise: bool) -> None:
+    """Overwrites (J, F, N) variances as `GatedVariances` describes."""
+    if noise:
+        variances[-1] = variances[-1] ** 0.7 * variances[-1].mean(1, keepdims=True) ** 0.3
+    if turns:
+        talkers = variances[: len(variances) - noise]
+        talkers *= _gates(talkers).astype(talkers.dtype)[:, None]
+        talkers += 1e-14
+
+
 def _gates(variances: Array) -> Array:
-    levels = np.abs(uniform_filter1d(np.sqrt(variances).sum(1) ** 2, _GATE_FRAMES)) + TINY
+    levels = np.abs(uniform_filter1d(np.sqrt(variances).sum(1).astype(float) ** 2, _GATE_FRAMES)) + TINY
     levels /= np.quantile(levels, 0.95, axis=1, keepdims=True)
     squares = np.square(levels / levels.sum(0))
     gates = squares / (squares + _GATE_SHARE**2)

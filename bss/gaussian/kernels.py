@@ -1,226 +1,123 @@
 """The passes over the data behind the E-step and the Wiener filter. `inversion` explains the symbols."""
 
-import numpy as np
+# Each lambda is called in the turn of the loop that makes it.
+# ruff: noqa: B023
 
-from bss.base.arrays import Array
-from bss.base.compute import kernel, step
-from bss.base.primitives import accumulate, contract, each
-from bss.gaussian.inversion import BLOCK, invert, workspace
+from bss.base.lanes.compiling import kernel_in_lanes
+from bss.base.lanes.loops import Window, span, windows
+from bss.base.lanes.matrices import Packed, inner, row_times, unpacked, vector
+from bss.base.lanes.memory import Cells, ComplexRows, Rows, Table
+from bss.base.lanes.values import Index, Lanes, Size
+from bss.gaussian.inversion import Frequency, Sources
 
 LEAST_VARIANCE = 1e-40
 LEAST_GROWTH = 1e-9
-SAFE_ROUNDING = 1e-14  # Some tens of times the rounding error of one operation.
-LOADING = 1e-11  # The share of a scatter matrix's trace that is added to its diagonal.
-_MOST_LOADINGS = 12
 
 
-@step
-def _free_stereo(old: Array, r: Array, work: Array, per_rank: float, new: Array, sums: Array) -> float:
-    r0, r1, r2, r3 = per_rank * r[0], per_rank * r[1], 2 * per_rank * r[2], 2 * per_rank * r[3]
-    ratios = s0 = s1 = s2 = s3 = 0.0
-    for n in each(len(old)):
-        g0, g1, g2, g3 = work[4, n], work[5, n], work[6, n], work[7, n]
-        variance = max(old[n], LEAST_VARIANCE)
-        growth = max(1 + variance * (r0 * g0 + r1 * g1 + r2 * g2 + r3 * g3), LEAST_GROWTH)
-        new[n] = variance * growth
-        ratio = 1 / growth
+class FreeUpdate:
+    """The EM update of free variances at one frequency, and the sums over frames that the spatial update needs.
+
+    With G = S^-1 C S^-1 - S^-1: free = v + v^2 tr(R G) / rank, ratios = sum v / free, sums = sum G v^2 / free.
+    """
+
+    def __init__(self, sources: Sources, per_rank: Lanes, least_growth: float) -> None:
+        self._sources, self._per_rank, self._least_growth = sources, per_rank, least_growth
+        self.ratios, self.sums = Cells(sources.count), Cells(sources.count, sources.size * sources.size)
+        self.ratios.clear()
+        self.sums.clear()
+
+    def free(self, j: Size, variance: Lanes, g: Packed, n: Window) -> Lanes:
+        size = self._sources.size
+        growth = (1 + variance * self._per_rank * inner(size, self._sources[j], g)).at_least(self._least_growth)
+        ratio = n.fresh / growth
+        self.ratios[j] += ratio
         weight = variance * ratio
-        ratios += ratio
-        s0 += weight * g0
-        s1 += weight * g1
-        s2 += weight * g2
-        s3 += weight * g3
-    sums[0], sums[1], sums[2], sums[3] = sums[0] + s0, sums[1] + s1, sums[2] + s2, sums[3] + s3
-    return ratios
+        for p in span(size * size):
+            self.sums[j, p] += weight * g(p)
+        return variance * growth
 
 
-@step
-def _free_general(old: Array, r: Array, work: Array, per_rank: float, new: Array, sums: Array, line: Array) -> float:
-    contract(r, work, len(r), line)
-    ratios = 0.0
-    for n in each(len(old)):
-        variance = max(old[n], LEAST_VARIANCE)
-        growth = max(1 + variance * per_rank * line[n], LEAST_GROWTH)
-        new[n], line[n] = variance * growth, variance / growth
-        ratios += 1 / growth
-    accumulate(line, work, len(r), sums)
-    return ratios
-
-
-@kernel
+@kernel_in_lanes
 def free_pass(
-    first: int,
-    last: int,
-    c: Array,
-    v: Array,
-    r: Array,
-    b: Array,
-    likelihood: Array,
-    rank: int,
-    free: Array,
-    ratios: Array,
-    sums: Array,
+    f: Index,
+    c: Rows,
+    v: Rows,
+    r: Table,
+    b: Table,
+    size: Size,
+    likelihood: Table,
+    per_rank: Lanes,
+    free: Rows,
+    ratios: Table,
+    sums: Table,
 ) -> None:
-    """With G = S^-1 C S^-1 - S^-1: free = v + v^2 tr(R G) / rank, ratios = sum v / free, sums = sum G v^2 / free."""
-    planes, frames = c.shape[1:]
-    work, line = workspace(planes), np.empty(BLOCK)
-    for f in range(first, last):
-        for start in range(0, frames, BLOCK):
-            count = min(BLOCK, frames - start)
-            likelihood[f] += invert(c, v, r, b, f, start, count, work, True)
-            for j in range(len(v)):
-                old, new = v[j, f, start : start + count], free[j, f, start : start + count]
-                if planes == 4:
-                    ratios[j, f] += _free_stereo(old, r[j, f], work, 1 / rank, new, sums[j, f])
-                else:
-                    ratios[j, f] += _free_general(old, r[j, f], work, 1 / rank, new, sums[j, f], line[:count])
+    model = Frequency(f, c, v, r, b, size)
+    update = FreeUpdate(model.sources, per_rank, LEAST_GROWTH)
+    for n in windows():
+        _, g = model.inverted(n, 1)
+        for j in span(v.shape[0]):
+            free[j, f, n] = update.free(j, v[j, f, n].at_least(LEAST_VARIANCE), g, n)
+    likelihood[f] = model.log_likelihood()
+    for j in span(v.shape[0]):
+        ratios[j, f] = update.ratios[j].total()
+        for p in span(c.shape[1]):
+            sums[j, f, p] = update.sums[j, p].total()
 
 
-@kernel
+@kernel_in_lanes
 def trace_pass(
-    first: int, last: int, c: Array, v: Array, r: Array, b: Array, likelihood: Array, pull: Array, push: Array
+    f: Index, c: Rows, v: Rows, r: Table, b: Table, size: Size, likelihood: Table, pull: Rows, push: Rows
 ) -> None:
     """pull = tr(R S^-1 C S^-1) and push = tr(R S^-1), the two parts of the likelihood's gradient in v."""
-    planes, frames = c.shape[1:]
-    work = workspace(planes)
-    for f in range(first, last):
-        for start in range(0, frames, BLOCK):
-            count = min(BLOCK, frames - start)
-            likelihood[f] += invert(c, v, r, b, f, start, count, work, False)
-            for j in range(len(v)):
-                contract(r[j, f], work, planes, pull[j, f, start : start + count])
-                contract(r[j, f], work, 0, push[j, f, start : start + count])
+    model = Frequency(f, c, v, r, b, size)
+    for n in windows():
+        inverse, sandwich = model.inverted(n)
+        for j in span(v.shape[0]):
+            pull[j, f, n] = inner(size, model.sources[j], sandwich)
+            push[j, f, n] = inner(size, model.sources[j], inverse)
+    likelihood[f] = model.log_likelihood()
 
 
-@kernel
+@kernel_in_lanes
 def sum_pass(
-    first: int,
-    last: int,
-    c: Array,
-    v: Array,
-    r: Array,
-    b: Array,
-    likelihood: Array,
-    weights: Array,
-    sandwiches: Array,
-    inverses: Array,
+    f: Index,
+    c: Rows,
+    v: Rows,
+    r: Table,
+    b: Table,
+    size: Size,
+    likelihood: Table,
+    weights: Rows,
+    sandwiches: Table,
+    inverses: Table,
 ) -> None:
     """Sums S^-1 C S^-1 and S^-1 over frames, once for each (F, N) plane of `weights`."""
-    planes, frames = c.shape[1:]
-    work = workspace(planes)
-    for f in range(first, last):
-        for start in range(0, frames, BLOCK):
-            count = min(BLOCK, frames - start)
-            likelihood[f] += invert(c, v, r, b, f, start, count, work, False)
-            for k in range(len(weights)):
-                accumulate(weights[k, f, start : start + count], work, planes, sandwiches[k, f])
-                accumulate(weights[k, f, start : start + count], work, 0, inverses[k, f])
+    model, sums = Frequency(f, c, v, r, b, size), Cells(weights.shape[0], size * size, 2)
+    sums.clear()
+    for n in windows():
+        inverse, sandwich = model.inverted(n)
+        for k in span(weights.shape[0]):
+            weight = n.fresh * weights[k, f, n]
+            for p in span(size * size):
+                sums[k, p, 0] += weight * sandwich(p)
+                sums[k, p, 1] += weight * inverse(p)
+    likelihood[f] = model.log_likelihood()
+    for k in span(weights.shape[0]):
+        for p in span(c.shape[1]):
+            sandwiches[k, f, p], inverses[k, f, p] = sums[k, p, 0].total(), sums[k, p, 1].total()
 
 
-@step
-def _is_positive(matrix: Array, scratch: Array) -> bool:
-    """Whether elimination meets no negative pivot."""
-    for a in range(len(matrix)):
-        for b in range(a, len(matrix)):
-            scratch[a, b] = matrix[a, b]
-            for k in range(a):
-                scratch[a, b] -= scratch[k, a].conjugate() * scratch[k, b] * (1 / max(scratch[k, k].real, 1e-300))
-        if not scratch[a, a].real >= 0:
-            return False
-    return True
-
-
-@kernel
-def scatter_pass(first: int, last: int, r: Array, ratios: Array, sums: Array, out: Array, doubtful: Array) -> None:
-    """out = ratios R + R sums R for a flat stack of matrices, made exactly Hermitian and loaded until positive.
-
-    `doubtful` marks those in which the two terms cancel, in some direction, to little more than their rounding error.
-    """
-    size = r.shape[1]
-    half, margin = np.empty((size, size), np.complex128), np.empty((size, size), np.complex128)
-    for m in range(first, last):
-        scale = largest = loading = 0.0
-        for a in range(size):
-            scale += r[m, a, a].real
-            largest = max(largest, abs(sums[m, a, a].real))
-            for b in range(size):
-                entry = ratios[m] * (a == b) + 0j
-                for k in range(size):
-                    entry += r[m, a, k] * sums[m, k, b]
-                half[a, b] = entry
-        error = SAFE_ROUNDING * (ratios[m] + scale * largest)
-        for a in range(size):
-            for b in range(a, size):
-                # Mirroring one triangle would spread the error of R's strong directions over its weak ones.
-                entry = 0j
-                for k in range(size):
-                    entry += half[a, k] * r[m, k, b] + r[m, a, k] * half[b, k].conjugate()
-                out[m, a, b], out[m, b, a] = 0.5 * entry, 0.5 * entry.conjugate()
-                margin[a, b] = 0.5 * entry - error * r[m, a, b]
-            loading += LOADING * abs(out[m, a, a].real)
-        for a in range(size):
-            margin[a, a] += loading
-        doubtful[m] = not _is_positive(margin, half)
-        for _ in range(_MOST_LOADINGS):
-            for a in range(size):
-                out[m, a, a] = abs(out[m, a, a].real) + loading
-            if not doubtful[m] or _is_positive(out[m], half):
-                break
-            loading *= 10
-
-
-@step
-def _add_applied(packed: Array, x: Array, y: Array, count: int) -> None:
-    """y += X x for packed Hermitian planes X and (2, I, BLOCK) vectors."""
-    size = x.shape[1]
-    plane = size
-    for a in range(size):
-        for n in each(count):
-            y[0, a, n] += packed[a, n] * x[0, a, n]
-            y[1, a, n] += packed[a, n] * x[1, a, n]
-        for k in range(a + 1, size):
-            for n in each(count):
-                y[0, a, n] += packed[plane, n] * x[0, k, n] - packed[plane + 1, n] * x[1, k, n]
-                y[1, a, n] += packed[plane, n] * x[1, k, n] + packed[plane + 1, n] * x[0, k, n]
-            for n in each(count):
-                y[0, k, n] += packed[plane, n] * x[0, a, n] + packed[plane + 1, n] * x[1, a, n]
-                y[1, k, n] += packed[plane, n] * x[1, a, n] - packed[plane + 1, n] * x[0, a, n]
-            plane += 2
-
-
-@kernel
+@kernel_in_lanes
 def wiener_pass(
-    first: int, last: int, c: Array, v: Array, r: Array, b: Array, matrices: Array, rows: Array, x: Array, out: Array
+    f: Index, c: Rows, v: Rows, r: Table, b: Table, size: Size, rows: Table, x: ComplexRows, out: ComplexRows
 ) -> None:
     """out_j = (v_j R_j + floor / J) S^-1 x, for the rows rows[f] to rows[f + 1] of each band f."""
-    planes, frames = c.shape[1:]
-    size, sources = x.shape[1], len(v)
-    work = workspace(planes)
-    mixture, whitened, image = np.empty((2, size, BLOCK)), np.empty((2, size, BLOCK)), np.empty((2, BLOCK))
-    for f in range(first, last):
-        for start in range(0, frames, BLOCK):
-            count = min(BLOCK, frames - start)
-            invert(c, v, r, b, f, start, count, work, False)
-            for row in range(rows[f], rows[f + 1]):
-                for a in range(size):
-                    given = x[row, a, start : start + count]
-                    for n in each(count):
-                        mixture[0, a, n], mixture[1, a, n] = given[n].real, given[n].imag
-                whitened[:] = 0.0
-                _add_applied(work, mixture, whitened, count)
-                for j in range(sources):
-                    variance = v[j, f, start : start + count]
-                    for a in range(size):
-                        image[:] = 0.0
-                        for k in range(size):
-                            entry = matrices[j, f, a, k]
-                            for n in each(count):
-                                image[0, n] += entry.real * whitened[0, k, n] - entry.imag * whitened[1, k, n]
-                                image[1, n] += entry.real * whitened[1, k, n] + entry.imag * whitened[0, k, n]
-                        result = out[j, row, a, start : start + count]
-                        for n in each(count):
-                            share = work[2 * planes, n] / sources
-                            result[n] = complex(
-                                variance[n] * image[0, n] + share * whitened[0, a, n],
-                                variance[n] * image[1, n] + share * whitened[1, a, n],
-                            )
+    model = Frequency(f, c, v, r, b, size)
+    for n in windows():
+        factors, share = model.factors(n), model.floor(n) / Lanes.of(v.shape[0])
+        for row in span(rows.whole_number(f), rows.whole_number(f + 1)):
+            solved = factors.solved(vector(size, lambda a: x[row, a, n]))
+            for j in span(v.shape[0]):
+                covariance = unpacked(size, model.sources[j])
+                for a in span(size):
+                    out[j, row, a, n] = row_times(covariance, a, solved.__getitem__) * v[j, f, n] + solved[a] * share

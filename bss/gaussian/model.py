@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from bss.base.arrays import Array
 from bss.gaussian.posterior import Posterior
 
@@ -52,6 +54,8 @@ def _objective(posterior: Posterior, spatial: SpatialModel, spectral: SpectralMo
 def fit(observed: Array, spatial: SpatialModel, spectral: SpectralModel, iterations: int, traced: bool = True) -> Fit:
     """Generalised EM or MM on empirical covariances in packed planes, (F, I * I, N)."""
     objective = []
+    if observed.dtype == np.float32:  # Once, and not in every posterior.
+        observed = observed.astype(float)
     for _ in range(iterations):
         posterior = spatial.posterior(observed, spectral.variances)
         next_spectral = spectral.updated(posterior)

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.compute import in_parallel
 from bss.base.hermitian import loaded, pack, trace, unpack
 from bss.gaussian import kernels
+from bss.gaussian.scatter import LOADING, SAFE_ROUNDING, scatter_pass
 from bss.gaussian.square_root import whitened_moments
 
 # The uncertainty, as a share of their value, above which a frequency's free variances are computed again.
@@ -19,7 +19,7 @@ def _scattered(outside: Array, inside: Array, shares: Array) -> tuple[Array, Arr
     """R X R + shares R for stacks of Hermitian R and X, and whether rounding may have spoiled each."""
     flat = np.ascontiguousarray(outside, complex).reshape(-1, *inside.shape[-2:])
     result, doubtful = np.empty_like(flat), np.empty(len(flat), bool)
-    kernels.scatter_pass(0, len(flat), flat, shares.ravel(), inside.reshape(flat.shape), result, doubtful)
+    scatter_pass(0, len(flat), flat, shares.ravel(), inside.reshape(flat.shape), result, doubtful)
     return result.reshape(inside.shape), doubtful.reshape(shares.shape)
 
 
@@ -69,8 +69,8 @@ class Posterior:
         return Posterior(self.observed, variances, self.spatial_covariances, self.rank, self.noise)
 
     def _run(self, kernel: Callable[..., None], *arguments: object) -> float:
-        per_bin = np.zeros(len(self.observed))
-        in_parallel(kernel, len(per_bin), *self._model, per_bin, *arguments)
+        per_bin = np.empty(len(self.observed))
+        kernel(len(per_bin), *self._model, self.spatial_covariances.shape[-1], per_bin, *arguments)
         self._log_likelihood = float(per_bin.sum())
         return self._log_likelihood
 
@@ -80,7 +80,7 @@ class Posterior:
         if self._log_likelihood is not None:
             return self._log_likelihood
         nothing = np.empty((0, 0, 0))
-        return self._run(kernels.sum_pass, nothing, nothing, nothing)
+        return self._run(kernels.sum_pass, np.empty((0, *self.variances.shape[1:])), nothing, nothing)
 
     def _whitened_moments(self, f: int) -> tuple[Array, Array]:
         return whitened_moments(
@@ -92,10 +92,10 @@ class Posterior:
         """The results of `free_pass`, and the frequencies at which its variances had to be replaced."""
         shape, channels = self.variances.shape, self.spatial_covariances.shape[-1]
         free, ratios, sums = np.empty(shape), np.zeros(shape[:2]), np.zeros((*shape[:2], channels**2))
-        self._run(kernels.free_pass, self.rank, free, ratios, sums)
+        self._run(kernels.free_pass, 1 / self.rank, free, ratios, sums)
         # Summed over frames, the terms of each variance's update outweigh its result by about this much.
         excess = np.einsum("jfa,jfb->jf", self._model[2][..., :channels], np.abs(sums[..., :channels]))
-        spoiled = (kernels.SAFE_ROUNDING * excess > _TOLERATED_ERROR).any(0) & (self.rank == channels)
+        spoiled = (SAFE_ROUNDING * excess > _TOLERATED_ERROR).any(0) & (self.rank == channels)
         for f in np.flatnonzero(spoiled).tolist():
             growth = np.maximum(trace(self._whitened_moments(f)[1]) / channels, kernels.LEAST_GROWTH)
             free[:, f] = np.maximum(self.variances[:, f], kernels.LEAST_VARIANCE) * growth
@@ -127,7 +127,7 @@ class Posterior:
             roots, moments = self._whitened_moments(f)
             old, new = (np.maximum(one[:, f], kernels.LEAST_VARIANCE) for one in (self.variances, variances))
             exact = roots @ np.einsum("jn,jnab->jab", old / new, moments) @ roots
-            scatter[:, f] = loaded(unpack(pack(exact)), kernels.LOADING * roots.shape[-1])
+            scatter[:, f] = loaded(unpack(pack(exact)), LOADING * roots.shape[-1])
         return scatter
 
     def weighted_sums(self, weights: Array) -> tuple[Array, Array]:
@@ -150,5 +150,5 @@ class Posterior:
             raise ValueError(f"coefficients of shape {coefficients.shape} do not match the model")
         images = np.empty((len(self.variances), *coefficients.shape), complex)
         mixture = np.ascontiguousarray(coefficients, complex)
-        in_parallel(kernels.wiener_pass, bins, *self._model, self.spatial_covariances, rows, mixture, images)
+        kernels.wiener_pass(bins, *self._model, mixture.shape[1], rows.astype(np.int64), mixture, images)
         return images

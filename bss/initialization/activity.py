@@ -4,12 +4,15 @@ from itertools import combinations
 
 import numpy as np
 
-from bss.base.arrays import TINY, Array
-from bss.base.compute import in_parallel, kernel
-from bss.base.primitives import each
+from bss.base.arrays import TINY, Array, as_real
+from bss.base.lanes.compiling import kernel_in_lanes
+from bss.base.lanes.loops import span, windows
+from bss.base.lanes.memory import Cells, Rows, Table
+from bss.base.lanes.values import Index
 from bss.initialization.cacgmm import Clustering, cluster, shapes_from
 from bss.initialization.correlation_alignment import standardised
 from bss.initialization.permutation import best_orders, reordered
+from bss.transforms.covariance import summed_powers
 
 _BAND_HZ = 62.5
 _NEIGHBOURHOOD_HZ = 250.0
@@ -24,29 +27,34 @@ class Activity:
     """
 
     def __init__(self, coefficients: Array, frequencies: Array, say: Array | None = None) -> None:
-        self._say = say
+        self._real = as_real(coefficients[:0].real).dtype
+        self._say = None if say is None else np.ascontiguousarray(say, self._real)
         self._bands = min(len(frequencies), max(1, round(frequencies[-1] / _BAND_HZ)))
         band_of = np.arange(len(frequencies)) * self._bands // len(frequencies)
-        self._edges = np.searchsorted(band_of, np.arange(self._bands + 1))
-        powers = np.einsum("fin,fin->f", coefficients, coefficients.conj()).real
+        self._edges = np.searchsorted(band_of, np.arange(self._bands + 1)).astype(np.int64)
+        powers = summed_powers(coefficients).sum(1, dtype=float)
         powers = np.convolve(powers, np.ones(31), "full")[15:-15]
         # Empty bands have no say, and low frequencies, where the energy and the harmonics are, have the most.
         self.weights: Array = powers / (powers + 1e-3 * powers.mean() + TINY) / (frequencies + 240) + 1e-12
         masses = np.add.reduceat(self.weights, self._edges[:-1])
         near = np.abs(np.subtract.outer(*[np.arange(self._bands)] * 2)) <= _NEIGHBOURHOOD_HZ / _BAND_HZ
-        self._mixing = _LOCAL_SHARE * near / (near @ masses)[:, None] + (1 - _LOCAL_SHARE) / masses.sum()
-        self._band_of = band_of
+        mixing = _LOCAL_SHARE * near / (near @ masses)[:, None] + (1 - _LOCAL_SHARE) / masses.sum()
+        self._mixing, self._band_of = mixing.astype(self._real), band_of
 
-    def _band_sums(self, posteriors: Array) -> Array:
-        sums = np.zeros((len(posteriors), self._bands, posteriors.shape[2]))
-        in_parallel(_band_sums, self._bands, np.ascontiguousarray(posteriors), self.weights, self._edges, sums)
+    def _band_sums(self, posteriors: Array, say: Array | None = None) -> Array:
+        sources, bins, frames = posteriors.shape
+        if bins != len(self.weights):
+            raise ValueError("shapes disagree")  # The kernel does not check bounds.
+        sums = np.empty((sources, self._bands, frames), self._real)
+        say = np.ones((1, frames), self._real) if say is None else say
+        _band_sums(self._bands, np.ascontiguousarray(posteriors, self._real), say, self.weights, self._edges, sums)
         return sums
 
     def priors(self, posteriors: Array) -> Array:
         """(J, bands, N)."""
         if self._say is None:
             return np.asarray(self._mixing @ self._band_sums(posteriors) + 1e-6)
-        masses = self._mixing @ self._band_sums(posteriors * self._say) + 1e-7
+        masses = self._mixing @ self._band_sums(posteriors, self._say) + 1e-7
         return np.asarray(masses / masses.sum(0) + 1e-6)
 
     def refined(self, planes: Array, posteriors: Array, rounds: int) -> Array:
@@ -119,11 +127,13 @@ def _likelier(first: Clustering, second: Clustering) -> Clustering:
     return first
 
 
-@kernel
-def _band_sums(first: int, last: int, posteriors: Array, weights: Array, edges: Array, sums: Array) -> None:
-    for band in range(first, last):
-        for j in range(len(posteriors)):
-            for f in range(edges[band], edges[band + 1]):
-                weight = weights[f]
-                for n in each(posteriors.shape[2]):
-                    sums[j, band, n] += weight * posteriors[j, f, n]
+@kernel_in_lanes
+def _band_sums(band: Index, posteriors: Rows, say: Rows, weights: Table, edges: Table, sums: Rows) -> None:
+    """`say` has a row for each frequency, or one for all."""
+    total = Cells()
+    for j in span(posteriors.shape[0]):
+        for n in windows():
+            total.clear()
+            for f in span(edges.whole_number(band), edges.whole_number(band + 1)):
+                total[()] += weights[f] * say[Index.of(f).clipped(say.shape[0] - 1), n] * posteriors[j, f, n]
+            sums[j, band, n] = total[()]

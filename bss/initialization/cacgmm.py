@@ -3,15 +3,21 @@
 A unit vector z of class j has the density (z^H B_j^-1 z)^-I / det B_j, up to a constant.
 """
 
+# Each lambda is called in the turn of the loop that makes it.
+# ruff: noqa: B023
+
 from dataclasses import dataclass
 from math import isqrt
 
 import numpy as np
 
-from bss.base.arrays import TINY, Array
-from bss.base.compute import in_parallel, kernel, step
+from bss.base.arrays import TINY, Array, as_complex, as_real
 from bss.base.hermitian import adjoint, loaded
-from bss.base.primitives import accumulate, aligned, contract, each, invert_packed, sum_of_logs
+from bss.base.lanes.compiling import kernel_in_lanes
+from bss.base.lanes.loops import frame_count, if_equal, span, windows
+from bss.base.lanes.matrices import Packed, factorised, inner, real_sum, unpacked
+from bss.base.lanes.memory import Cells, Rows, Table
+from bss.base.lanes.values import Complex, Index, Lanes, Size
 from bss.transforms.covariance import outer_products
 
 # With more, a few hundred frames cannot pin down the classes' shapes.
@@ -29,8 +35,10 @@ def normalised_planes(coefficients: Array) -> Array:
 
 def whitened_planes(coefficients: Array) -> Array:
     """`normalised_planes` of each frequency's strongest components, at equal power."""
-    powers, axes = np.linalg.eigh(loaded(coefficients @ adjoint(coefficients), 1e-9))
-    return normalised_planes(adjoint(axes / np.sqrt(powers)[:, None])[:, -_MOST_DIMENSIONS:] @ coefficients)
+    x = as_complex(coefficients)
+    powers, axes = np.linalg.eigh(loaded(x @ adjoint(x), 1e-9))
+    powers = np.maximum(powers, np.finfo(x.dtype).eps * powers[:, -1:])
+    return normalised_planes(adjoint(axes / np.sqrt(powers)[:, None])[:, -_MOST_DIMENSIONS:].astype(x.dtype) @ x)
 
 
 @dataclass(frozen=True)
@@ -44,7 +52,8 @@ class Clustering:
 
 def shapes_from(planes: Array, posteriors: Array) -> Array:
     """A first B for each class, from (J, F, N) weights."""
-    return np.ascontiguousarray((planes @ posteriors.transpose(1, 2, 0)).transpose(2, 0, 1))
+    weights = posteriors.astype(planes.dtype, copy=False)
+    return np.ascontiguousarray((planes @ weights.transpose(1, 2, 0)).transpose(2, 0, 1))
 
 
 def cluster(
@@ -59,80 +68,81 @@ def cluster(
         raise ValueError("shapes disagree")  # The kernel does not check bounds.
     if say is not None and say.shape != (bins, frames):
         raise ValueError("shapes disagree")
-    result = Clustering(np.empty((sources, bins, frames)), shapes.copy(), np.zeros(bins))
-    given = np.ones((sources, 1, frames)) if priors is None else np.ascontiguousarray(priors)
-    size = isqrt(planes.shape[1])
-    say = np.empty((0, 0)) if say is None else np.ascontiguousarray(say, float)
-    in_parallel(_em, bins, planes, size, given, say, priors is None, iterations, *vars(result).values())
+    planes = as_real(planes)
+    real, ones = planes.dtype, np.ones((sources, 1, frames))
+    result = Clustering(np.empty((sources, bins, frames), real), np.array(shapes, real, order="C"), np.zeros(bins))
+    given = np.ascontiguousarray(ones if priors is None else priors, real)
+    say = np.ascontiguousarray(ones[0] if say is None else say, real)
+    least = np.finfo(real).tiny / np.finfo(real).eps
+    _em(bins, planes, isqrt(planes.shape[1]), given, say, priors is None, iterations, least, *vars(result).values())
     return result
 
 
-@step
-def _precision(shape: Array, precision: Array, scratch: Array) -> float:
-    """Scales B to unit trace, which the density ignores, then inverts it. Returns 1 / det B."""
-    size = len(scratch)
-    scale = 1 / (shape[:size].sum() + TINY)
-    for p in range(len(shape)):
-        shape[p] = shape[p] * scale + (_LOADING if p < size else 0.0)
-    return 1 / invert_packed(shape, precision, scratch)
+def _precision(size: Size, shape: Packed) -> tuple[Packed, Lanes]:
+    """B^-1 and 1 / det B, after scaling B to unit trace, which the density ignores."""
+    scale = 1 / (real_sum(0, size, shape) + TINY)
+    matrix = unpacked(size, lambda p: shape(p) * scale)
+    for a in span(size):
+        matrix[a, a] += Complex.of(_LOADING)
+    factors = factorised(matrix, _LOADING / 2)
+    return factors.inverse(), _product(size, factors.reciprocals.__getitem__)
 
 
-@step
-def _add_joint(size: int, gain: float, prior: Array, quadratic: Array, joint: Array, total: Array) -> None:
-    """joint = gain * prior / quadratic^I. Leaves the reciprocal in `quadratic`."""
-    for n in each(len(joint)):
-        # The form is at least 1, except in a silent bin.
-        quadratic[n] = reciprocal = 1 / max(quadratic[n], 0.5)
-        joint[n] = gain * prior[n] * reciprocal * reciprocal
-    for _ in range(size - 2):
-        for n in each(len(joint)):
-            joint[n] *= quadratic[n]
-    for n in each(len(joint)):
-        total[n] += joint[n]
+def _product(count: Size, factor: Packed) -> Lanes:
+    product = Cells()
+    product[()] = 1
+    for k in span(count):
+        product[()] *= factor(k)
+    return product[()]
 
 
-@kernel
+@kernel_in_lanes
 def _em(
-    first: int,
-    last: int,
-    planes: Array,
-    size: int,
-    priors: Array,
-    say: Array,
-    learn: bool,
-    iterations: int,
-    posteriors: Array,
-    shapes: Array,
-    likelihoods: Array,
+    f: Index,
+    planes: Rows,
+    size: Size,
+    priors: Rows,
+    say: Rows,
+    learn: Lanes,
+    iterations: Index,
+    least: Lanes,
+    posteriors: Rows,
+    shapes: Table,
+    likelihoods: Table,
 ) -> None:
-    sources, bins, frames = posteriors.shape
-    work = aligned(sources + 1, (frames + 7) // 8 * 8)
-    total, weights = work[sources, :frames], np.empty(sources)
-    precision, scratch = np.empty(size * size), np.empty((size, size), np.complex128)
-    for f in range(first, last):
-        band = f * priors.shape[1] // bins
-        weights[:] = 1 / sources if learn else 1.0
-        for _ in range(iterations):
-            total[:] = 1e-290
-            for j in range(sources):
-                gain = weights[j] * _precision(shapes[j, f], precision, scratch)
-                contract(precision, planes[f], 0, work[j, :frames])
-                _add_joint(size, gain, priors[j, band], work[j, :frames], posteriors[j, f], total)
-            for n in each(frames):
-                total[n] = 1 / total[n]
-            for j in range(sources):
-                posterior, mass = posteriors[j, f], 0.0
-                for n in each(frames):
-                    posterior[n] *= total[n]
-                    work[j, n] *= posterior[n]
-                    mass += posterior[n]
-                if learn:
-                    weights[j] = mass / frames + 1e-9
-                for n in each(say.shape[1]):
-                    work[j, n] *= say[f, n]
-                shapes[j, f] = 0.0
-                accumulate(work[j, :frames], planes[f], 0, shapes[j, f])
-        for n in range(say.shape[1]):
-            likelihoods[f] -= say[f, n] * np.log(total[n])
-        for start in range(0, frames - say.shape[1], 512):
-            likelihoods[f] -= sum_of_logs(total[start : start + 512])
+    sources, bins, entries = shapes.shape[0], planes.shape[0], size * size
+    band, row = f * priors.shape[1] // bins, f * say.shape[0] // bins
+    precisions, sums, total, likelihood = Cells(sources, entries), Cells(sources, entries), Cells(), Cells()
+    gains, masses, joints, reciprocals = (Cells(sources) for _ in range(4))
+    likelihood.clear()
+    for j in span(sources):
+        masses[j] = frame_count() / Lanes.of(sources)
+    for iteration in span(iterations):
+        for j in span(sources):
+            precision, gain = _precision(size, lambda p: shapes[j, f, p])
+            gains[j], masses[j] = gain * learn.if_above(0, masses[j] / frame_count() + 1e-9, 1), 0
+            for p in span(entries):
+                precisions[j, p], sums[j, p] = precision(p), 0
+        for n in windows():
+            total[()], weight = least, n.fresh * say[row, n]
+            for j in span(sources):
+                # The form is at least 1, except in a silent bin.
+                reciprocals[j] = 1 / inner(size, lambda p: precisions[j, p], lambda p: planes[f, p, n]).at_least(0.5)
+                joints[j] = gains[j] * priors[j, band, n] * _product(size, lambda _: reciprocals[j])
+                total[()] += joints[j]
+            scale = 1 / total[()]
+            for j in span(sources):
+                posterior = joints[j] * scale
+                masses[j] += n.fresh * posterior
+                pull = posterior * reciprocals[j] * weight
+                for p in span(entries):
+                    sums[j, p] += pull * planes[f, p, n]
+            with if_equal(iteration + 1, iterations):
+                likelihood[()] += weight * total[()].log()
+                for j in span(sources):
+                    posteriors[j, f, n] = joints[j] * scale
+        for j in span(sources):
+            masses[j] = masses[j].total()
+            for p in span(entries):
+                shapes[j, f, p] = sums[j, p].total()
+    likelihoods[f] = likelihood[()].total()

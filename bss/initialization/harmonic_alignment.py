@@ -5,6 +5,7 @@ went to another output. Each frequency should go to the source whose peaks come 
 """
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from bss.base.arrays import TINY, Array
 from bss.initialization.correlation_alignment import standardised
@@ -42,20 +43,23 @@ def harmonic_assignments(powers: Array, frequencies: Array) -> Array:
 def reassigned(values: Array, assignments: Array) -> Array:
     """Applies (F, J, J) assignments to (J, F, ...) values."""
     by_row = values.reshape(*values.shape[:2], -1).swapaxes(0, 1)
-    return np.asarray((assignments @ by_row).swapaxes(0, 1).reshape(values.shape))
+    shares = assignments.astype(np.result_type(values.real, np.float32))
+    return np.asarray((shares @ by_row).swapaxes(0, 1).reshape(values.shape))
 
 
 def _predicted_harmonics(roots: Array, spacing: float, rows: int) -> Array:
-    level = roots / _running_mean(roots.mean((0, 2)), 100 / spacing, 0)[:, None]
-    ripple = (level - _running_mean(level, 200 / spacing, 1))[:, int(_RUMBLE_HZ / spacing) :]
-    size = -(-(ripple.shape[1] + rows) // 64) * 64
-    spectra = np.fft.rfft(np.ascontiguousarray(ripple.swapaxes(1, 2)), size)
-    autocorrelations = np.fft.irfft(spectra.real**2 + spectra.imag**2, size)[..., :rows]
-    return np.asarray(np.sqrt(np.maximum(autocorrelations, 0)).swapaxes(1, 2))
+    level = np.divide(roots.swapaxes(1, 2), _running_mean(roots.mean((0, 2)), 100 / spacing, 0), order="C")
+    ripple = (level - _running_mean(level, 200 / spacing, 2))[..., int(_RUMBLE_HZ / spacing) :]
+    padded = np.zeros((*ripple.shape[:2], -(-(ripple.shape[2] + rows) // 64) * 64), np.float32)
+    padded[..., : ripple.shape[2]] = ripple
+    spectra = np.fft.rfft(padded, norm="ortho")  # With its default norm, NumPy transforms in double precision.
+    autocorrelations = np.fft.irfft(spectra * spectra.conj(), norm="ortho")[..., :rows]
+    return np.ascontiguousarray(np.sqrt(np.maximum(autocorrelations, 0)).swapaxes(1, 2))
 
 
 def _running_mean(values: Array, width: float, axis: int) -> Array:
     """Over about `width` entries, and fewer at the ends."""
-    places = np.arange(values.shape[axis])
-    near = (np.abs(places[:, None] - places) <= width // 2).astype(values.dtype)
-    return np.asarray(np.moveaxis(np.tensordot(near / near.sum(1, keepdims=True), values, (1, axis)), 0, axis))
+    size = 2 * int(width // 2) + 1
+    inside = uniform_filter1d(np.ones(values.shape[axis], values.dtype), size, mode="constant")
+    means = uniform_filter1d(values, size, axis, mode="constant")
+    return np.asarray(means / inside.reshape(-1, *[1] * (values.ndim - axis - 1)))

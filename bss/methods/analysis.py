@@ -1,6 +1,6 @@
 """The steps that recipes have in common: from a signal to covariances, and from a model back to images."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,9 +31,9 @@ class Analysis:
         return cls(problem.mixture, representation(name, problem.fs, window))
 
     @classmethod
-    def overlapping(cls, signal: Array, fs: int, window: float) -> "Analysis":
+    def overlapping(cls, signal: Array, fs: int, window: float, single: bool = False) -> "Analysis":
         """A linear STFT whose frames overlap by three quarters, as most recent methods use."""
-        return cls(signal, stft.Stft.lasting(window, fs, overlap=4))
+        return cls(signal, replace(stft.Stft.lasting(window, fs, overlap=4), single=single))
 
     @property
     def frequencies(self) -> Array:
@@ -59,9 +59,20 @@ class Analysis:
 
     def masked(self, masks: Array) -> Array:
         """The images that (J, F, N) masks on an STFT give."""
+        x = self.coefficients
         return np.stack(
-            [self.transform.synthesise(mask[:, None] * self.coefficients, len(self.signal)) for mask in masks]
+            [self.transform.synthesise(mask[:, None].astype(x.real.dtype) * x, len(self.signal)) for mask in masks]
         )
+
+    def lowest(self, signal: Array, rows: int) -> Array:
+        """The first rows of an STFT's coefficients of any signal. `signals` takes the missing rows as zero."""
+        assert isinstance(self.transform, stft.Stft)
+        return self.transform.analyse(signal, rows)
+
+    def completed(self, images: Array) -> Array:
+        """(J, samples, I) images in double precision, which share equally what rounding lost of the signal."""
+        images = np.asarray(images, float)
+        return np.asarray(images + (self.signal - images.sum(0)) / len(images))
 
     def alike(self, signal: Array) -> "Analysis":
         return Analysis(signal, self.transform)

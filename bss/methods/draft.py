@@ -66,7 +66,7 @@ def first_draft(problem: Problem, directions: Directions, iterations: int, witho
         shares = np.concatenate([shares * (1 - floor), floor[None]])
     stacked, smoothed, repaired = (without != stage for stage in ("stacking", "smoothing", "harmonics"))
     refinement = Refinement(iterations, stacked, smoothed, repaired, turns, noise)
-    images = first.masked(shares) if without == "em" else refinement.first_pass(first, shares)
+    images = first.completed(first.masked(shares)) if without == "em" else refinement.first_pass(first, shares)
     return Draft(images, refinement, clustering, second, decisiveness(clustering, masks), seconds, background)
 
 
@@ -75,4 +75,4 @@ def _analyses(problem: Problem, ratio: float) -> list[Analysis]:
     windows = (0.128, 0.16, 0.192) if ratio >= DRY_DB else (0.16, 0.192, 0.256) if ratio > -3 else (0.16, 0.256, 0.192)
     allowed = np.minimum(windows, len(problem.mixture) / problem.fs / _FRAMES_PER_WINDOW)
     _log.info("auto: clustering with a window of %.3g s, then EM with %.3g s and %.3g s", *allowed)
-    return [Analysis.overlapping(problem.mixture, problem.fs, window) for window in allowed]
+    return [Analysis.overlapping(problem.mixture, problem.fs, window, single=True) for window in allowed]

@@ -1,20 +1,16 @@
 """The last stages of `auto`: smoothed EM from masks, a repair of the low band by its harmonics, and a second pass."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.gaussian.gating import GatedVariances
-from bss.gaussian.model import fit
-from bss.gaussian.posterior import Posterior
-from bss.gaussian.smoothing import SmoothedVariances, UnitTraceFullRank
-from bss.gaussian.spatial.full_rank import FullRank
-from bss.gaussian.spectral.free import FreeVariances
+from bss.gaussian.gating import gate
+from bss.gaussian.whitened import WhitenedModel
 from bss.initialization.harmonic_alignment import HARMONICS_HZ, harmonic_assignments, reassigned
-from bss.initialization.masks import parameters_from_masks
 from bss.methods.analysis import Analysis
-from bss.transforms.covariance import outer_products, summed_powers
+from bss.transforms.covariance import summed_powers
 
 _REPAIRS = 3
 
@@ -31,51 +27,46 @@ class Refinement:
     noise: bool = False
 
     def first_pass(self, stft: Analysis, masks: Array) -> Array:
-        """From (J, F, N) masks to (J, samples, I) images."""
-        return stft.signals(self._images(stft.coefficients, stft.frequencies, masks))
+        """From (J, F, N) masks to (J, samples, I) images. Both passes work in the precision of their `stft`."""
+        return stft.completed(stft.signals(self._images(stft.coefficients, stft.frequencies, masks)))
 
     def second_pass(self, stft: Analysis, images: Array) -> Array:
         """Starts again from the images' masks, in the band that holds most of the power and most of the errors."""
-        spectra = np.stack([stft.transform.analyse(image) for image in images])
         low = slice(np.searchsorted(stft.frequencies, HARMONICS_HZ))
-        powers = summed_powers(spectra[:, low])
+        spectra = np.stack([stft.lowest(image, low.stop) for image in images])
+        powers = summed_powers(spectra)
         brief = replace(self, iterations=-(-self.iterations // 2))
-        spectra[:, low] = brief._images(stft.coefficients[low], stft.frequencies[low], powers / powers.sum(0))
-        return stft.signals(spectra)
+        changes = brief._images(stft.lowest(stft.signal, low.stop), stft.frequencies[low], powers / powers.sum(0))
+        changes -= spectra
+        return stft.completed(images + stft.signals(changes))
 
     def _images(self, coefficients: Array, frequencies: Array, masks: Array) -> Array:
         channels = coefficients.shape[1]
-        if channels == 2 and self.stacked:
-            # Reverberation carries each frame into the next, so the previous frame serves as two more microphones.
-            previous = np.pad(coefficients[..., :-1], ((0, 0), (0, 0), (1, 0)))
-            coefficients = np.concatenate([coefficients, previous], axis=1)
-        observed = outer_products(coefficients)
-        posterior = self._em(observed, *parameters_from_masks(observed, masks))
-        images = posterior.images(coefficients)[:, :, :channels]
+        stacked = channels == 2 and self.stacked
+        model = self._em(WhitenedModel.from_masks(_with_previous(coefficients) if stacked else coefficients, masks))
+        images = model.images(channels)
         if self.repaired and len(masks) - self.noise > 1:
-            self._repair_low_band(images, posterior, coefficients, frequencies)
+            self._repair_low_band(images, model, frequencies)
         return images
 
-    def _em(self, observed: Array, covariances: Array, variances: Array) -> Posterior:
-        # Beyond the closed-form kernels, an iteration costs ten times as much.
-        iterations = -(-self.iterations // 2) if covariances.shape[-1] > 4 else self.iterations
+    def _em(self, model: WhitenedModel) -> WhitenedModel:
+        # Beyond four channels, an iteration costs several times as much.
+        iterations = -(-self.iterations // 2) if model.whitened.shape[1] > 4 else self.iterations
         if not self.smoothed:
-            return fit(observed, FullRank(covariances), FreeVariances(variances), iterations, False).posterior
-        spectral = GatedVariances(SmoothedVariances(variances), self.turns, self.noise)
-        return fit(observed, UnitTraceFullRank(covariances), spectral, iterations, False).posterior
+            return model.iterated(iterations, (0, 0))
+        return model.iterated(iterations, adjust=partial(gate, turns=self.turns, noise=self.noise))
 
-    def _repair_low_band(self, images: Array, posterior: Posterior, coefficients: Array, frequencies: Array) -> None:
+    def _repair_low_band(self, images: Array, model: WhitenedModel, frequencies: Array) -> None:
         """Alternates between reordering the low band and EM on that band. Overwrites the images."""
         powers = summed_powers(images[:, : np.searchsorted(frequencies, HARMONICS_HZ)])
         assignments = self._assignments(powers, frequencies)
         low = slice(len(assignments))
         for _ in range(_REPAIRS):
-            parameters = (posterior.spatial_covariances, posterior.variances)
-            posterior = self._em(posterior.observed[low], *(reassigned(one[:, low], assignments) for one in parameters))
-            images[:, low] = posterior.images(coefficients[low])[:, :, : images.shape[2]]
-            powers[:, low] = summed_powers(images[:, low])
+            model = self._em(model.reassigned(assignments))
+            repaired = model.images(images.shape[2])
+            powers[:, low] = summed_powers(repaired)
             assignments = self._assignments(powers, frequencies)
-        images[:, low] = reassigned(images[:, low], assignments)
+        images[:, low] = reassigned(repaired, assignments)
 
     def _assignments(self, powers: Array, frequencies: Array) -> Array:
         """Noise has no pitch, and keeps its place."""
@@ -84,3 +75,10 @@ class Refinement:
         assignments = np.pad(harmonic_assignments(powers[:-1], frequencies), ((0, 0), (0, 1), (0, 1)))
         assignments[:, -1, -1] = 1
         return assignments
+
+
+def _with_previous(coefficients: Array) -> Array:
+    """Reverberation carries each frame into the next, so the previous frame serves as two more microphones."""
+    stacked = np.empty((len(coefficients), 4, coefficients.shape[2]), coefficients.dtype)
+    stacked[:, :2], stacked[:, 2:, 1:], stacked[:, 2:, 0] = coefficients, coefficients[..., :-1], 0
+    return stacked

@@ -1,24 +1,37 @@
-"""Empirical covariances of time-frequency coefficients, in the packed planes of `bss.base.hermitian`."""
+"""Empirical covariances of time-frequency coefficients, in the packed planes of `bss.base.hermitian`.
+
+Single precision stays single, and anything else becomes double.
+"""
+
+# Each lambda is called in the turn of the loop that makes it.
+# ruff: noqa: B023
+
+from collections.abc import Callable
 
 import numpy as np
 
-from bss.base.arrays import TINY, Array
-from bss.base.compute import in_parallel, kernel
+from bss.base.arrays import TINY, Array, as_complex, as_real
+from bss.base.lanes.compiling import kernel_in_lanes
+from bss.base.lanes.loops import Window, frame_count, neighbours, span, windows
+from bss.base.lanes.matrices import packed, real_sum, vector
+from bss.base.lanes.memory import ComplexRows, Rows
+from bss.base.lanes.values import Index, Lanes, Size
 
 
 def outer_products(coefficients: Array) -> Array:
     """x x^H in every bin: (rows, I, frames) to (rows, I * I, frames)."""
-    rows, channels, frames = coefficients.shape
-    planes = np.empty((rows, channels * channels, frames))
-    in_parallel(_outer_products, rows, np.ascontiguousarray(coefficients, complex), planes)
+    (rows, channels, frames), x = coefficients.shape, as_complex(coefficients)
+    planes = np.empty((rows, channels * channels, frames), x.real.dtype)
+    _outer_products(rows, x, channels, planes)
     return planes
 
 
 def summed_powers(coefficients: Array) -> Array:
     """The power of all channels together, never zero: (..., I, frames) to (..., frames)."""
-    parts = coefficients.view(float)
-    squares = np.einsum("...in,...in->...n", parts, parts)
-    return np.asarray(squares[..., ::2] + squares[..., 1::2] + TINY)
+    x = as_complex(coefficients).reshape(-1, *coefficients.shape[-2:])
+    powers = np.empty(x.shape[::2], x.real.dtype)
+    _summed_powers(len(x), x, powers)
+    return powers.reshape(*coefficients.shape[:-2], x.shape[2])
 
 
 def local_average(planes: Array, across_frequency: float = 0.25, across_time: float = 0.25) -> Array:
@@ -26,40 +39,51 @@ def local_average(planes: Array, across_frequency: float = 0.25, across_time: fl
 
     The defaults are the square of a three-point Hann window. `planes` is (frequencies, any, frames).
     """
-    averaged = np.empty(planes.shape)
-    in_parallel(_local_average, len(planes), np.ascontiguousarray(planes), across_frequency, across_time, averaged)
+    planes = as_real(planes)
+    averaged = np.empty_like(planes)
+    _local_average(len(planes), planes, across_frequency, across_time, averaged)
     return averaged
 
 
-@kernel
-def _outer_products(first: int, last: int, x: Array, planes: Array) -> None:
-    _, channels, frames = x.shape
-    for f in range(first, last):
-        plane = channels
-        for a in range(channels):
-            for n in range(frames):
-                planes[f, a, n] = x[f, a, n].real ** 2 + x[f, a, n].imag ** 2
-            for b in range(a + 1, channels):
-                for n in range(frames):
-                    product = x[f, a, n] * x[f, b, n].conjugate()
-                    planes[f, plane, n], planes[f, plane + 1, n] = product.real, product.imag
-                plane += 2
+class Neighbourhood:
+    """`local_average` inside a kernel, at frequency f of so many bins."""
+
+    def __init__(self, f: Index, bins: Index, across_frequency: Lanes, across_time: Lanes) -> None:
+        self._rows = (f - 1).clipped(bins - 1), f, (f + 1).clipped(bins - 1)
+        self._low = across_frequency * Lanes.of(f - self._rows[0])
+        self._high = across_frequency * Lanes.of(self._rows[2] - f)
+        self._step = across_time
+
+    def mean(self, value: Callable[[Index, Index | Window], Lanes], n: Window) -> Lanes:
+        def across(frames: Index | Window) -> Lanes:
+            below, centre, above = (value(row, frames) for row in self._rows)
+            return centre + self._low * below + self._high * above
+
+        centre = across(n)
+        previous, following = neighbours(across(n.before), centre, across(n.after))
+        early = n.positions.if_above(0, self._step, 0)
+        late = (frame_count() - 1).if_above(n.positions, self._step, 0)
+        return (centre + early * previous + late * following) / ((1 + self._low + self._high) * (1 + early + late))
 
 
-@kernel
-def _local_average(first: int, last: int, planes: Array, side: float, step: float, averaged: Array) -> None:
-    bins, count, frames = planes.shape
-    line = np.zeros(frames + 2)
-    for f in range(first, last):
-        below, above = max(f - 1, 0), min(f + 1, bins - 1)
-        low, high = side * (f - below), side * (above - f)
-        scale = 1 / ((1 + low + high) * (1 + 2 * step))
-        edge = (1 + 2 * step) / (1 + step * (frames > 1))
-        for p in range(count):
-            for n in range(frames):
-                line[n + 1] = planes[f, p, n] + low * planes[below, p, n] + high * planes[above, p, n]
-            for n in range(frames):
-                averaged[f, p, n] = scale * (line[n + 1] + step * (line[n] + line[n + 2]))
-            averaged[f, p, 0] *= edge
-            if frames > 1:
-                averaged[f, p, frames - 1] *= edge
+@kernel_in_lanes
+def _outer_products(f: Index, x: ComplexRows, size: Size, planes: Rows) -> None:
+    for n in windows():
+        column = vector(size, lambda a: x[f, a, n])
+        product = packed(size, lambda a, b: column[a] * column[b].conj())
+        for p in span(size * size):
+            planes[f, p, n] = product(p)
+
+
+@kernel_in_lanes
+def _summed_powers(f: Index, x: ComplexRows, powers: Rows) -> None:
+    for n in windows():
+        powers[f, n] = real_sum(0, x.shape[1], lambda a: x[f, a, n].power()) + TINY
+
+
+@kernel_in_lanes
+def _local_average(f: Index, planes: Rows, across_frequency: Lanes, across_time: Lanes, averaged: Rows) -> None:
+    near = Neighbourhood(f, planes.shape[0], across_frequency, across_time)
+    for p in span(planes.shape[1]):
+        for n in windows():
+            averaged[f, p, n] = near.mean(lambda row, frames: planes[row, p, frames], n)

@@ -1,7 +1,8 @@
 """The short-time Fourier transform, as a tight frame."""
 
 from dataclasses import dataclass
-from math import log, log2
+from math import log, log2, sqrt
+from typing import Final
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -11,6 +12,7 @@ from bss.base.compute import in_parallel
 from bss.transforms.covariance import local_average, outer_products
 
 _FRAMES_AT_ONCE = 32  # Few enough to transpose inside the processor's cache.
+_NORM: Final = "ortho"  # With its default, NumPy transforms single precision in double.
 
 
 def frame_length(seconds: float, fs: int) -> int:
@@ -59,12 +61,14 @@ class Stft:
     """`hop` divides `length` at least twice. With `quadratic`, covariances average over 3 x 3 bins.
 
     The window is the sine window if frames overlap by half, and Hann's, which leaks less, if they overlap more.
+    With `single`, it computes and returns single precision.
     """
 
     fs: int
     length: int
     hop: int
     quadratic: bool = False
+    single: bool = False
 
     @classmethod
     def lasting(cls, seconds: float, fs: int, overlap: int = 2, quadratic: bool = False) -> "Stft":
@@ -89,30 +93,37 @@ class Stft:
         """The centre of each frame, in seconds."""
         return ((np.arange(frames) + 1) * self.hop - self.length / 2) / self.fs
 
-    def analyse(self, signal: Array) -> Array:
-        frames = frames_of(signal.T, self.length, self.hop)
-        window = self._window
-        coefficients = np.empty((self.length // 2 + 1, *frames.shape[:2]), complex)
+    def analyse(self, signal: Array, rows: int | None = None) -> Array:
+        """(samples, channels) to (rows, channels, frames), by default with all rows."""
+        real = np.float32 if self.single else np.float64
+        frames = frames_of(signal.T.astype(real, copy=False), self.length, self.hop)
+        window = (self._window * sqrt(self.length)).astype(real)
+        coefficients = np.empty((rows or self.length // 2 + 1, *frames.shape[:2]), np.result_type(real, 1j))
 
         def transform(first: int, last: int) -> None:
             for block in range(first, last):
                 span = slice(block * _FRAMES_AT_ONCE, (block + 1) * _FRAMES_AT_ONCE)
-                coefficients[:, :, span] = np.fft.rfft(frames[:, span] * window).transpose(2, 0, 1)
+                spectra = np.fft.rfft(frames[:, span] * window, norm=_NORM)
+                coefficients[:, :, span] = spectra[..., :rows].transpose(2, 0, 1)
 
         in_parallel(transform, -(-frames.shape[1] // _FRAMES_AT_ONCE))
         return coefficients
 
     def synthesise(self, coefficients: Array, samples: int) -> Array:
-        window = self._window * self.hop
-        frames = np.empty((*coefficients.shape[1:], self.length))
+        """Rows that are missing at the top count as zero."""
+        real, (rows, channels, count) = np.float32 if self.single else np.float64, coefficients.shape
+        window = (self._window * self.hop / sqrt(self.length)).astype(real)
+        frames = np.empty((channels, count, self.length), real)
 
         def transform(first: int, last: int) -> None:
+            buffer = np.zeros((channels, _FRAMES_AT_ONCE, self.length // 2 + 1), np.result_type(real, 1j))
             for block in range(first, last):
                 span = slice(block * _FRAMES_AT_ONCE, (block + 1) * _FRAMES_AT_ONCE)
-                spectra = np.ascontiguousarray(coefficients[:, :, span].transpose(1, 2, 0))
-                np.multiply(np.fft.irfft(spectra, self.length), window, out=frames[:, span])
+                spectra = buffer[:, : count - span.start]
+                spectra[..., :rows] = coefficients[:, :, span].transpose(1, 2, 0)
+                np.multiply(np.fft.irfft(spectra, self.length, norm=_NORM), window, out=frames[:, span])
 
-        in_parallel(transform, -(-frames.shape[1] // _FRAMES_AT_ONCE))
+        in_parallel(transform, -(-count // _FRAMES_AT_ONCE))
         return overlap_add(frames, self.hop)[:, :samples].T
 
     def covariances(self, coefficients: Array) -> Array:

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from bss.base.hermitian import outer, trace
-from bss.gaussian.inversion import BLOCK
 from bss.gaussian.model import fit
 from bss.gaussian.posterior import Posterior
 from bss.gaussian.spatial.full_rank import FullRank
@@ -20,7 +19,7 @@ def assert_close(actual, expected):
 
 @pytest.mark.parametrize(("sources", "channels"), SHAPES)
 def test_each_statistic_equals_its_equation(rng, sources, channels):
-    planes, coefficients, variances, covariances = sampled_problem(rng, sources, channels, bins=3, frames=BLOCK + 11)
+    planes, coefficients, variances, covariances = sampled_problem(rng, sources, channels, bins=3, frames=339)
     filters, moments, likelihood = plain_e_step(planes, variances, covariances)
     posterior = Posterior(planes, variances, covariances)
     assert posterior.log_likelihood == pytest.approx(likelihood, rel=1e-5)
