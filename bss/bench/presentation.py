@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from bss.base.errors import InputError
+from bss.base.errors import InputError, warn
 from bss.base.files import files_under, slug, write_bytes, write_json, write_text
 from bss.bench.cards import ExperimentCard
 from bss.bench.claims import judged
@@ -55,12 +55,12 @@ def present(
             folder / "leaderboard.csv", ranking(entrants, scores, None if card.rank_by == "auto" else card.rank_by)
         )
         board = read_csv(folder / "leaderboard.csv")
-        figures.append(draw_quality_against_time(read_board(folder), folder))
         rankings = leaderboard_tables(board)
         for table in rankings:
             _write_latex(name, for_paper(table), folder)
         if SUITE in set(board["dataset"]) - set(scores["dataset"]):
             pools[SUITE] = suite_datasets()
+        figures.append(draw_quality_against_time(read_board(folder), folder, related=bool(pools)))
         if name != LEADERBOARD:
             sections = [f"# Ranks\n\n{LEADERBOARD_NOTE}\n", *map(markdown, rankings)]
             write_text(folder / "leaderboard.md", "\n".join(sections))
@@ -102,16 +102,20 @@ def present_again(folder: Path, card: ExperimentCard) -> None:
     """Runs no method. Nothing changes unless the card fits the stored scores."""
     summary = read_summary(folder)
     provenance = json.loads((folder / "provenance.json").read_text(encoding="utf-8"))
-    if "protocol" not in provenance:
-        raise InputError("its scores do not name their independent units, as the first release wrote them")
-    names = [*provenance["analyses"], *["scores"] * bool(summary["datasets"])]
-    tables = {name: read_values(folder / f"{name}.csv") for name in names}
+    paths = [folder / f"{name}.csv" for name in (*provenance["analyses"], *["scores"] * bool(summary["datasets"]))]
+    tables = {path.stem: read_values(path) for path in paths if path.is_file()}
+    lacks_units = "scores" in tables and "independent_unit" not in tables["scores"]
+    if lacks_units or len(tables) < len(paths):
+        raise InputError("a CSV file of its results is missing, or was written by release 0.1.0")
     with TemporaryDirectory() as scratch:
         draft = Path(scratch)
         if (folder / "timings.csv").is_file():
             write_bytes(draft / "timings.csv", (folder / "timings.csv").read_bytes())
         entrants = _stored_entrants(folder, tables.get("scores"), training_in(provenance))
         summary |= present(summary["name"], card, tables, entrants, draft)
+        for table in summary["tables"]:
+            if not table["rows"]:
+                warn(f"{summary['name']}: no stored score matches the table {Path(table['file']).stem}")
         if card.claims:
             write_csv(draft / "claims.csv", judged(summary["name"], card.claims, tables))
         write_json(draft / "summary.json", {key: value for key, value in summary.items() if key != "folder"})

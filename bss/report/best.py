@@ -47,7 +47,7 @@ def varies_within_scenes(data: pd.DataFrame, column: str) -> bool:
 
 def best_cells(candidates: Sequence[Candidate]) -> tuple[list[list[int]], str]:
     """The row and column of each winner, and a note that says what they won. Values that read the same tie."""
-    tracks = {one.track for one in candidates if one.method != "mixture"}
+    tracks = {one.track for one in candidates if one.text and one.method != "mixture"}
     oracles_stand_aside = "oracle" in tracks and len(tracks) > 1
     contests: dict[Hashable, dict[Hashable, list[Candidate]]] = {}
     for one in candidates:

@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
 from math import ceil, inf
@@ -22,6 +22,7 @@ _LONGEST_HEADING_WORD = 13
 _LONGEST_CAPTION = 160
 _WIDEST_WORD = 14  # Ems, in a caption or a note.
 _MOST_NOTES = 6
+_GAPS = ("", "n/a", "failed")
 _PARTLY = re.compile(r"(n/a|failed) on \d+ of \d+")
 _FIRST_SENTENCE = re.compile(r"(?<!\bFig\.)(?<!\bFigs\.)(?<!\bal\.)(?<=\.) (?=[A-Z])")
 
@@ -68,7 +69,7 @@ def latex(table: Table, label: str, width: str = "auto") -> str:
             "\\centering",
             f"\\caption{{{escaped(title, _WIDEST_WORD)}}}",
             f"\\label{{{label}{f':{number}' * (number > 1)}}}",
-            f"\\{style.size}\\setlength{{\\tabcolsep}}{{{style.padding:g}pt}}",
+            f"\\smallskip\\{style.size}\\setlength{{\\tabcolsep}}{{{style.padding:g}pt}}",
             "\n\\par\\medskip\n".join(_tabular(table, rows, columns, style) for columns in blocks),
             *_notes(table, rows, notes),
             f"\\end{{{environment}}}",
@@ -93,18 +94,26 @@ def _caption(title: str) -> tuple[str, list[str]]:
     return first if not first or first.endswith((".", "?", "!")) else f"{first}.", rest
 
 
+def _scored(table: Table, rows: Iterable[int]) -> set[int]:
+    """The columns, other than the labels, in which one of these rows has a value."""
+    first = last_label(table) + 1
+    return {column for row in rows for column, cell in enumerate(table.rows[row][first:], first) if cell not in _GAPS}
+
+
 def _filled(table: Table, rows: list[int]) -> list[int]:
-    """The columns, other than the labels, in which these rows have something to say."""
+    """The columns to show for these rows. They leave out those in which only other rows have values."""
+    own = _scored(table, rows)
+    of_others = _scored(table, range(len(table.rows))) - own if own else set()
     columns = range(last_label(table) + 1, len(table.header))
-    return [column for column in columns if any(table.rows[row][column] for row in rows)]
+    return [column for column in columns if column not in of_others and any(table.rows[row][column] for row in rows)]
 
 
 def _alike_rows(table: Table) -> list[list[int]]:
     """Rows that share no column, as separators and localisers do, make separate tables. A lone row stays."""
     groups: list[list[int]] = []
     for row in range(len(table.rows)):
-        own = set(_filled(table, [row]))
-        related = [group for group in groups if not own or own & set(_filled(table, group))]
+        own = _scored(table, [row])
+        related = [group for group in groups if not own or own & _scored(table, group)]
         related = related if own else related[-1:]
         groups = [group for group in groups if group not in related]
         groups.append(sorted([row, *(member for group in related for member in group)]))
@@ -130,6 +139,7 @@ def _heading(table: Table, column: int, style: _Style) -> list[str]:
     text = table.header[column]
     if not style.narrow_headings:
         return [text]
+    text = re.sub(r"(?<=\d) (?=[a-z])", "\N{NO-BREAK SPACE}", text)  # A number keeps its unit.
     longest_word = min(max(map(len, re.split(r" |(?<=[a-z]-)", text))), _LONGEST_HEADING_WORD)
     longest_cell = max((len(row[column]) for row in table.rows), default=0)
     return textwrap.wrap(text, max(1, longest_word, min(longest_cell, _LONGEST_HEADING_WORD))) or [""]

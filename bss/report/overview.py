@@ -18,6 +18,12 @@ LEADERBOARD_NOTE = (
     "A failed scene counts as the worst score on it, at most 0 dB, and a method that fails ranks below all that do not."
 )
 
+_LEAD_TEST = "Lead is tested by independent unit"
+_MEANINGS = {
+    "Interval": "95%, by independent unit",
+    "Gain": "over doing nothing",
+    "Lead": "significantly ahead of the next method (p < 0.05)",
+}
 _TEXT_COLUMNS = ("Method", "Lead", "Trained on", "Remarks")
 _DIGITS = {"located": 0, "stoi": 3}
 
@@ -96,7 +102,7 @@ def _table(rows: list[dict[str, str]]) -> Table:
     notes = [f"Ranked by {short_name(main)}.", *variant_notes([main, *others])]
     if "units" in first and (tests := sum(map(bool, columns["Lead"]))):
         correction = f", with Holm's correction for {tests} tests" if tests > 1 else ""
-        notes.append(f"Lead is tested by independent unit{correction}.")
+        notes.append(f"{_LEAD_TEST}{correction}.")
     header = list(columns)
     metrics = {heading(name): name for name in (main, *others)}
     least_first = ["Rank", "Time (s/s)", *(name for name, metric in metrics.items() if CATALOG[metric].sign < 0)]
@@ -129,15 +135,13 @@ def for_paper(table: Table) -> Table:
         marks.append("; ".join(filter(None, [training, row["Remarks"]])))
     telling = [name for name in table.header if any(row[name] not in ("", TOO_FEW) for row in rows)]
     header = [name for name in telling if name not in ("Trained on", "Remarks")]
-    notes = [*table.notes, "Interval: 95%, by independent unit." * ("Interval" in header)]
-    notes += ["Gain: over doing nothing." * ("Gain" in header)]
-    notes += ["Lead: significantly ahead of the next method (p < 0.05)." * ("Lead" in header)]
+    notes = table.notes if "Lead" in header else [note.partition(f" {_LEAD_TEST}")[0] for note in table.notes]
     return replace(
         table,
         header=header,
         rows=[[row[name] for name in header] for row in rows],
         numeric=[index for index, name in enumerate(header) if name not in _TEXT_COLUMNS],
-        notes=list(filter(None, notes)),
+        notes=[*notes, *(f"{name}: {meaning}." for name, meaning in _MEANINGS.items() if name in header)],
         best=[[row, header.index(table.header[column])] for row, column in table.best],
         marks=marks,
         ascending=[],

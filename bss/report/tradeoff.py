@@ -1,7 +1,7 @@
 """Quality against time, laid out once for both the site and the figure. The board holds text."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, floor, log10
 
 import pandas as pd
@@ -10,7 +10,8 @@ from bss.report.overview import ranking_metric
 from bss.report.point_labels import Label, placed_labels
 
 TITLE = "Quality of the blind methods, against seconds of one core per second of audio."
-NOTE = "Whiskers are 95% intervals. The dotted line is doing nothing."
+_MOST_WHISKERS = 12
+NOTE = f"Whiskers are 95% intervals, for up to {_MOST_WHISKERS} methods. The dotted line is doing nothing."
 
 _QUICKEST = 1e-5
 
@@ -79,6 +80,8 @@ def tradeoffs(board: pd.DataFrame) -> Iterator[Tradeoff]:
                 interval = (float(row["low"]), float(row["high"])) if row["low"] else None
                 seconds = max(float(row["seconds_per_second"]), _QUICKEST)
                 points.append(Point(row["method"], seconds, float(row[metric]), interval))
+        if len(points) > _MOST_WHISKERS:
+            points = [replace(point, interval=None) for point in points]
         if points:
             yield Tradeoff(str(dataset), metric, points, baseline)
 
@@ -89,5 +92,5 @@ def frame_for(panels: list[Tradeoff], width: float, height: float) -> Frame:
     times = [log10(point.seconds) for point in points]
     scores = [score for point in points for score in (point.score, *(point.interval or ()))]
     scores += [panel.baseline for panel in panels if panel.baseline is not None]
-    margin = 0.08 * (max(scores) - min(scores)) or 0.5
+    margin = 0.1 * (max(scores) - min(scores)) or 0.5
     return Frame((min(times) - 0.4, max(times) + 0.5), (min(scores) - margin, max(scores) + margin), width, height)

@@ -20,8 +20,8 @@ _LEFT, _RIGHT, _BELOW, _ABOVE = 42, 8, 34, 22
 _LABEL_SIZE = 6.5
 
 
-def draw_quality_against_time(board: pd.DataFrame, folder: Path) -> dict[str, str]:
-    """The board holds text. All panels share their time axis, and those of one metric share the other too."""
+def draw_quality_against_time(board: pd.DataFrame, folder: Path, related: bool = False) -> dict[str, str]:
+    """The board holds text. All panels share their time axis, and `related` datasets share the other too."""
     panels = list(tradeoffs(board))
     across = 1 if len(panels) < 2 else 2 if len(panels) < 7 else 3
     down = max(1, -(-len(panels) // across))
@@ -32,7 +32,8 @@ def draw_quality_against_time(board: pd.DataFrame, folder: Path) -> dict[str, st
         for index, panel in enumerate(panels):
             left, bottom = index % across * cell_width + _LEFT, (down - 1 - index // across) * cell_height + _BELOW
             axes = figure.add_axes((left / width, bottom / height, _WIDTH / width, _HEIGHT / height))
-            alike = frame_for([one for one in panels if one.metric == panel.metric], _WIDTH, _HEIGHT)
+            comparable = [one for one in panels if one.metric == panel.metric] if related else [panel]
+            alike = frame_for(comparable, _WIDTH, _HEIGHT)
             _draw(axes, panel, replace(alike, decades=frame_for(panels, _WIDTH, _HEIGHT).decades))
     return {"file": NAME, "title": TITLE, "note": NOTE}
 

@@ -43,9 +43,9 @@ def test_a_table_has_a_short_caption_a_label_bold_and_footnotes():
 
 
 def test_rows_get_only_the_columns_that_apply_to_them():
-    rows = [["separator", "1.0", ""]] * 2 + [["localiser", "", "0.5"]] * 2
+    rows = [["separator", "1.0", ""]] * 2 + [["picky", "n/a", "n/a"]] + [["localiser", "", "0.5"]] * 2
     first, second = latex(Table("", ["Method", "SDR", "RMSE"], rows, [1, 2]), "t").split(r"\end{table}")[:2]
-    assert "Method & SDR \\\\" in first and "localiser" not in first
+    assert "Method & SDR \\\\" in first and "picky & n/a \\\\" in first and "localiser" not in first
     assert "Method & RMSE \\\\" in second and r"\label{t:2}" in second
 
 
