@@ -48,7 +48,7 @@ def make_audio(
     takes = [[Take("truth", scene.images[:, : SHOWCASE_SECONDS * scene.fs, :2], None)] for scene in built]
     for done, label in enumerate(labels, 1):
         run = by_label[label]
-        learned = run.variant.learned and folder / f"{run.variant.learned.name}.csv"
+        learned = folder / f"{run.variant.learned.name}.csv" if run.variant.learned else None
         protocol = replace(run.protocol, extra_metrics=[])
         results = evaluate(workspace.folder, dataset, built, run.variant.method, run.variant.options, protocol, learned)
         for result, scene, own in zip(results, built, takes, strict=True):

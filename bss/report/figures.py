@@ -112,7 +112,8 @@ def _intervals(spec: FigureSpec, rows: pd.DataFrame, y: str, means: "pd.Series[f
     """The low and the high end for each of the means. They are NaN where there is no interval."""
     ends = np.full((len(means), 2), np.nan)
     if spec.interval and "scene" in rows and len(rows) >= FEWEST_UNITS:
-        by_place = dict(list(scene_means(rows, y, by=[spec.x]).dropna().groupby(level=0, sort=False)))
+        by_scene = scene_means(rows, y, by=[spec.x]).dropna()
+        by_place: dict[Any, pd.Series[float]] = dict(list(by_scene.groupby(level=0, sort=False)))
         units = scene_units(rows)
         for index, (place, mean) in enumerate(means.items()):
             if pd.notna(mean) and len(by_place[place]) >= FEWEST_UNITS:

@@ -160,5 +160,8 @@ def test_a_trained_method_is_marked_with_its_data(tmp_path):
     table, cells = shown(board, tmp_path)
     assert cells["Trained on"].tolist() == ["read speech", ""]
     paper = for_paper(table)
-    assert (paper.header, paper.marks) == (["Rank", "Method", "SDR", "SIR", "SAR", "ISR"], ["trained on read speech", ""])
+    assert (paper.header, paper.marks) == (
+        ["Rank", "Method", "SDR", "SIR", "SAR", "ISR"],
+        ["trained on read speech", ""],
+    )
     assert paper.best == [[0, column] for column in (2, 3, 4, 5)]

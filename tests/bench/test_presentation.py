@@ -4,12 +4,19 @@ import json
 import shutil
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from bss.bench import published
-from bss.bench.ranking import training_of
+from bss.bench.aggregation import _keep_foreign_files
+from bss.bench.cards import ExperimentCard
+from bss.bench.presentation import present
+from bss.bench.ranking import Entrants, training_of
 from bss.bench.workflow.tasks import Batch, Run, Variant
 from bss.methods.registry import find_method
+from bss.report.formats import write_csv
+from bss.report.page import publish_results
+from bss.report.showcase import LISTENING
 from tests.helpers import ROOT, write
 
 CARD = "datasets: speech-rooms\nmethods: auto\ntables:\n  - {name: mine, title: , rows: %s}\n"
@@ -70,3 +77,43 @@ def test_published_rows_keep_the_training_of_their_release(tmp_path):
     run = Run("", Batch("", "d", ()), variant, learned.protocol)
     assert [training_of(replace(run, reused=one)) for one in (learned, auto)] == ["old talks", ""]
     assert training_of(run) not in ("", "old talks")
+
+
+@pytest.mark.parametrize(("scores", "kept"), [("old", True), ("new", False)])
+def test_audio_lasts_only_as_long_as_the_scores_beside_it(tmp_path, scores, kept):
+    for name, text in {"final/scores.csv": "old", "draft/scores.csv": scores, f"final/{LISTENING}/a.wav": ""}.items():
+        write(tmp_path / name, text)
+    _keep_foreign_files(tmp_path / "final", tmp_path / "draft")
+    assert (tmp_path / "draft" / LISTENING / "a.wav").exists() == kept
+
+
+@pytest.mark.parametrize(
+    ("values", "shown", "audible"),
+    [
+        ({"status": "failed", "cause": "boom"}, "failed", False),
+        ({"si_sdr": 7.25, "si_sdr_improvement": 9.0}, "Mean SI-SDR by condition", True),
+        ({"rmse": 0.5, "located": 40.0}, "RMSE", False),
+    ],
+)
+def test_the_site_shows_methods_that_fail_return_one_channel_or_only_locate(folder, values, shown, audible):
+    row = {
+        "dataset": "d",
+        "method": "m",
+        "track": "blind",
+        "source": 1,
+        "status": "ok",
+        "cause": "",
+        "sdr": float("nan"),
+    }
+    scores = pd.DataFrame([{**row, "scene": scene, **values} for scene in "ab"])
+    results, entrants = folder / "results", Entrants(localizers={"m"} if "rmse" in values else set())
+    write_csv(results / "e/scores.csv", scores)
+    summary = present(
+        "e", ExperimentCard(include_added=True, rank_by="auto"), {"scores": scores}, entrants, results / "e"
+    )
+    facts = {"version": 1, "name": "e", "datasets": {"d": ""}, "problems": [], "showcases": []}
+    write(results / "e/summary.json", json.dumps({**summary, **facts}))
+    write(results / "e/provenance.json", '{"versions": {}, "settings": {}}')
+    publish_results(results)
+    assert shown in (results / "index.html").read_text()
+    assert (results / "index.files/listen.html").exists() == audible

@@ -116,5 +116,5 @@ def _result(experiment: Experiment, condition: Condition) -> _Result:
         return _Result(experiment, condition, [condition_means(experiment, condition)], [], None)
     tracks = list(ranks.drop_duplicates(["task", "track"])["track"])
     panel = next(tradeoff.tradeoffs(ranks), None)
-    plot = panel and {"panel": panel, "frame": tradeoff.frame_for([panel], _PLOT_WIDTH, _PLOT_HEIGHT)}
+    plot = {"panel": panel, "frame": tradeoff.frame_for([panel], _PLOT_WIDTH, _PLOT_HEIGHT)} if panel else None
     return _Result(experiment, condition, leaderboard_tables(ranks), tracks, plot)
