@@ -4,15 +4,20 @@ Each job imports only what it needs, because hundreds of them start.
 """
 
 import csv
+import ctypes
 import io
 import json
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from bss.base.errors import InputError
 from bss.base.files import write_text
 from bss.base.process import tune_process
+
+_M_TRIM_THRESHOLD, _M_MMAP_MAX = -1, -4
+_KEPT_BYTES = 2**30
 
 
 def fetch(argument: dict[str, Any], output: Path) -> None:
@@ -111,6 +116,15 @@ def _changed(what: str) -> str:
     return f"the {what}, our code or an installed package changed during the run. Run the command again."
 
 
+def _reuse_large_arrays() -> None:
+    """glibc maps each array over 32 MB afresh. Clearing those pages can take longer than a method's arithmetic."""
+    if sys.platform == "linux":
+        with suppress(AttributeError, OSError):  # Not every C library has mallopt.
+            library = ctypes.CDLL(None)
+            library.mallopt(_M_MMAP_MAX, 0)
+            library.mallopt(_M_TRIM_THRESHOLD, _KEPT_BYTES)
+
+
 def main(job: str, argument: str, output: str) -> int:
     known = (fetch, fetch_data, simulate, separate, analyse, aggregate, publish, verify)
     jobs = {function.__name__: function for function in known}
@@ -124,4 +138,5 @@ def main(job: str, argument: str, output: str) -> int:
 
 if __name__ == "__main__":
     tune_process()
+    _reuse_large_arrays()
     sys.exit(main(*sys.argv[1:]))

@@ -29,7 +29,7 @@ _MEMORY_MB_PER_SECOND = 40
 class Wiring:
     """`config` holds the settings, and perhaps these keys. A list may be one string with commas.
 
-    experiments: by default, all whose data can be had
+    experiments: by default, all that are not opt-in and whose data can be had
     force: methods to run again
     retry_failed: whether to run again what has failed
     since: when the command began, in nanoseconds; a cluster's nodes read the Snakefile later
@@ -45,7 +45,9 @@ class Wiring:
         self._named, self._forced = _listed(settings.pop("experiments", [])), _listed(settings.pop("force", []))
         retry_failed, since = bool(settings.pop("retry_failed", False)), int(settings.pop("since", time.time_ns()))
         self._alarm, self._ancient = Path(settings.pop("alarm", ".snakemake/out-of-date")), ancient
-        self._plan = Plan(Workspace(Path(), settings), self._named, self._forced)
+        workspace = Workspace(Path(), settings)
+        names = self._named or [name for name in workspace.experiment_cards if not workspace.experiment(name).opt_in]
+        self._plan = Plan(workspace, names, self._forced)
         self._staleness = Staleness(self._plan, self._plan.forced, retry_failed, since)
 
     def _trigger(self, output: str, stale: bool) -> str:
