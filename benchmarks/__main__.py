@@ -3,33 +3,35 @@
 import argparse
 import importlib
 import os
-from pathlib import Path
 
-NAMES = ("core", "blind", "nmf", "localization", "scaling", "long", "agreement", "targets")
+NAMES = ("core", "blind", "nmf", "localization", "scaling", "agreement", "targets")
+SLOW = ("long", "experiments")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}; default: all")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: {', '.join(NAMES)}; also {', '.join(SLOW)}")
     parser.add_argument("--threads", type=int, default=2, help="for us and for the peers alike (default: 2)")
     arguments = parser.parse_args()
-    if unknown := set(arguments.names) - set(NAMES):
-        parser.error(f"no benchmark {unknown.pop()!r}; choose from {', '.join(NAMES)}")
+    if unknown := set(arguments.names) - {*NAMES, *SLOW}:
+        parser.error(f"no benchmark {unknown.pop()!r}; choose from {', '.join(NAMES + SLOW)}")
     for variable in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = str(arguments.threads)  # Before NumPy is imported.
 
-    from benchmarks.measuring import page
+    from benchmarks.checkouts import OURS, compile_sources
+    from benchmarks.measuring import RESULTS, page
     from bss.base.errors import InputError
     from bss.base.files import write_text
     from bss.scenes.fetch import fetch_voices
 
     fetch_voices()
+    compile_sources(OURS)
     for name in arguments.names or NAMES:
         try:
             text = page(importlib.import_module(f"benchmarks.{name}"), arguments.threads)
         except InputError as error:
             parser.exit(2, f"error: {error}\n")
-        write_text(Path(__file__).parent / "results" / f"{name}.md", text)
+        write_text(RESULTS / f"{name}.md", text)
         print(text, flush=True)
 
 

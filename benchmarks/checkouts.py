@@ -1,5 +1,6 @@
 """Runs our code and that of the last release, each in a process of its own."""
 
+import compileall
 import inspect
 import io
 import os
@@ -61,7 +62,13 @@ def release() -> Path:
         with TemporaryDirectory(dir=folder.parent) as scratch, tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(Path(scratch, RELEASE), filter="data")
             Path(scratch, RELEASE).rename(folder)
+        compile_sources(folder)
     return folder
+
+
+def compile_sources(checkout: Path) -> None:
+    """As pip does. Under PYTHONDONTWRITEBYTECODE, every process would otherwise compile our Python anew."""
+    compileall.compile_dir(checkout / "bss", quiet=1)
 
 
 def run_in(

@@ -22,6 +22,9 @@ from bss.scenes.scene import Scene
 
 Row = dict[str, str]
 
+RESULTS = Path(__file__).parent / "results"
+NOT_RUN = "not run"
+
 _PACKAGES = ("numpy", "numba", "mir_eval", "museval", "fast_bss_eval", "norbert", "pyroomacoustics", "ssspy")
 
 
