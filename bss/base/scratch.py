@@ -27,7 +27,7 @@ from bss.base.arrays import Array
 SPAN_SAMPLES = 1 << 20
 LARGEST_IN_MEMORY = 48 << 20  # Bytes.
 
-_RELEASE_SECONDS = 0.04
+_RELEASE_SECONDS = 0.02
 _WRITE_BYTES = 1 << 22
 
 
