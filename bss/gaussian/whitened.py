@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bss.base.arrays import Array, as_complex
+from bss.base.hermitian import adjoint, pack
 from bss.gaussian import whitened_kernels as kernels
 from bss.gaussian.smoothing import SmoothedVariances
 
@@ -42,12 +43,21 @@ class WhitenedModel:
         if masks.shape[1:] != (bins, frames):  # The kernels do not check bounds.
             raise ValueError(f"shapes disagree: {x.shape}, {masks.shape}")
         colouring, metric = np.zeros((bins, size, size, 2), real), np.empty((size * size, bins), real)
-        identities, sums = np.zeros((2, sources, size * size, bins), real)
-        identities[:, :size] = 1
-        model = cls(np.empty_like(x), colouring, metric, identities, np.empty(masks.shape, real))
-        masks = np.ascontiguousarray(masks, real)
-        kernels.start_pass(bins, x, size, masks, model.whitened, colouring, metric, model.variances, sums)
-        return replace(model, covariances=model._maximised(identities, np.zeros((sources, bins), real), sums)[0])
+        z, sums, variances = np.empty_like(x), np.empty((sources, size * size, bins), real), np.empty(masks.shape, real)
+        kernels.start_pass(bins, x, size, np.ascontiguousarray(masks, real), z, colouring, metric, variances, sums)
+        return cls(z, colouring, metric, sums, variances)._starting_from(sums)
+
+    def with_covariances(self, covariances: Array) -> "WhitenedModel":
+        """With other (J, F, I, I) spatial covariances of the channels, which it scales to unit trace."""
+        whitening = np.linalg.inv(self.colouring.astype(float).view(complex)[..., 0])
+        whitened = pack(whitening @ covariances @ adjoint(whitening)).swapaxes(1, 2)
+        return self._starting_from(np.ascontiguousarray(whitened, self.metric.dtype))
+
+    def _starting_from(self, scatters: Array) -> "WhitenedModel":
+        identities = np.zeros_like(scatters)
+        identities[:, : self.whitened.shape[1]] = 1
+        ratios = np.zeros(scatters.shape[::2], scatters.dtype)
+        return replace(self, covariances=self._maximised(identities, ratios, scatters)[0])
 
     def _maximised(self, covariances: Array, ratios: Array, sums: Array) -> tuple[Array, Array]:
         (_, size, frames), new, gains = self.whitened.shape, np.empty_like(sums), np.empty_like(ratios)

@@ -14,6 +14,7 @@ from bss.initialization.cacgmm import whitened_planes
 from bss.initialization.directions import Directions, estimate_directions, with_reverberation
 from bss.initialization.panning import estimate_panning
 from bss.methods.analysis import Analysis
+from bss.methods.bands import Bands
 from bss.methods.conditioning import recipe
 from bss.methods.diagnosis import hedged
 from bss.methods.draft import DRY_DB, first_draft
@@ -48,17 +49,18 @@ def auto(
     problem: Problem, *, iterations: Iterations = 12, without: Stage = "nothing", background: bool = False
 ) -> Array:
     """The best blind method: clusters by direction and activity from two starts, and refines by EM and harmonics."""
-    directions = blind_directions(problem, problem.n_sources - background)
+    bands = Bands.of(problem)
+    directions = blind_directions(bands.low, problem.n_sources - background)
     if is_panned(directions) and not background:
         return unpanned(problem, 2 * iterations)
-    draft = first_draft(problem, directions, iterations, without, background)
+    draft = first_draft(bands.low, directions, iterations, without, background)
     images, agreement_db = draft.images, np.inf
     if without not in ("em", "second-pass") and not draft.refinement.turns:  # Between turns, a second pass only loses.
         again = draft.refinement.second_pass(draft.second, images)
         agreement_db, images = draft.agreement(images, again), (images + again) / 2
     if without != "hedging":
         images[: draft.sources] = hedged(images[: draft.sources], draft.decisive, draft.refinement.noise)
-    return draft.delivered(images, agreement_db)
+    return bands.joined(draft.delivered(images, agreement_db))
 
 
 def is_panned(directions: Directions) -> bool:
