@@ -6,7 +6,6 @@ import soxr
 
 import bss
 from bss.methods.bands import LOW_RATE, Bands, in_low_band
-from tests.helpers import mean_sdr
 
 
 def band(signals, fs, low, high):
@@ -53,11 +52,9 @@ def test_only_a_high_rate_with_a_weak_high_band_is_split(rng):
     assert rates == [LOW_RATE, 48000, 20000]
 
 
-def test_auto_loses_little_by_splitting_speech(scenes, monkeypatch):
-    scene = scenes["two-talkers"]
-    truth = np.stack([soxr.resample(image, scene.fs, 32000) for image in scene.images])
-    split = bss.separate(truth.sum(0), 32000, 2)
-    monkeypatch.setattr(Bands, "of", lambda problem: Bands(problem, problem))
-    whole = bss.separate(truth.sum(0), 32000, 2)
-    assert not np.array_equal(split, whole)
-    assert mean_sdr(truth, split) > mean_sdr(truth, whole) - 0.3
+def test_auto_at_48_khz_separates_the_low_band_as_it_does_at_16(scenes):
+    mixture = soxr.resample(scenes["two-talkers"].mixture, 16000, 48000)
+    images, low = bss.separate(mixture, 48000, 2), bss.separate(soxr.resample(mixture, 48000, 16000), 16000, 2)
+    np.testing.assert_allclose(images.sum(0), mixture, atol=1e-5 * mixture.std())
+    difference = np.stack([soxr.resample(image, 48000, 16000) for image in images]) - low
+    assert band(difference, 16000, 0, 7000).var() < 1e-5 * low.var()
