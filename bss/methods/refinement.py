@@ -32,7 +32,7 @@ class Refinement:
 
     def second_pass(self, stft: Analysis, images: Array) -> Array:
         """Starts again from the images' masks, in the band that holds most of the power and most of the errors."""
-        low = slice(np.searchsorted(stft.frequencies, HARMONICS_HZ))
+        low = slice(int(np.searchsorted(stft.frequencies, HARMONICS_HZ)))
         spectra = np.stack([stft.lowest(image, low.stop) for image in images])
         powers = summed_powers(spectra)
         brief = replace(self, iterations=-(-self.iterations // 2))
