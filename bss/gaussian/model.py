@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-import numpy as np
-
 from bss.base.arrays import Array
 from bss.gaussian.posterior import Posterior
 
@@ -54,8 +52,6 @@ def _objective(posterior: Posterior, spatial: SpatialModel, spectral: SpectralMo
 def fit(observed: Array, spatial: SpatialModel, spectral: SpectralModel, iterations: int, traced: bool = True) -> Fit:
     """Generalised EM or MM on empirical covariances in packed planes, (F, I * I, N)."""
     objective = []
-    if observed.dtype == np.float32:  # Once, and not in every posterior.
-        observed = observed.astype(float)
     for _ in range(iterations):
         posterior = spatial.posterior(observed, spectral.variances)
         next_spectral = spectral.updated(posterior)
@@ -64,4 +60,5 @@ def fit(observed: Array, spatial: SpatialModel, spectral: SpectralModel, iterati
         if traced:  # Last, because an update has usually paid for the likelihood.
             objective.append(_objective(posterior, spatial, spectral))
         spatial, spectral = next_spatial, next_spectral
+        del basis  # Or its variances would outlive the next E-step.
     return Fit(spatial, spectral, spatial.posterior(observed, spectral.variances), tuple(objective))

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bss.base.arrays import Array
+from bss.base.arrays import Array, as_complex, as_real
 from bss.base.hermitian import loaded, pack, trace, unpack
 from bss.gaussian import kernels
 from bss.gaussian.scatter import LOADING, SAFE_ROUNDING, scatter_pass
@@ -49,7 +49,7 @@ class Posterior:
         rank: int | None = None,
         noise: Array | None = None,
     ) -> None:
-        self.observed = np.ascontiguousarray(observed, float)
+        self.observed = as_real(observed)  # The kernels compute in double precision either way.
         self.variances = np.ascontiguousarray(variances, float)
         self.spatial_covariances = np.ascontiguousarray(spatial_covariances, complex)
         self.rank = rank or spatial_covariances.shape[-1]
@@ -84,7 +84,7 @@ class Posterior:
 
     def _whitened_moments(self, f: int) -> tuple[Array, Array]:
         return whitened_moments(
-            self.observed[f], self.variances[:, f], self.spatial_covariances[:, f], self._model[3][f]
+            self.observed[f].astype(float), self.variances[:, f], self.spatial_covariances[:, f], self._model[3][f]
         )
 
     @cached_property
@@ -148,7 +148,7 @@ class Posterior:
         rows = np.arange(bins + 1) if band_of_row is None else np.searchsorted(band_of_row, np.arange(bins + 1))
         if coefficients.shape != (rows[-1], self.spatial_covariances.shape[-1], self.observed.shape[2]):
             raise ValueError(f"coefficients of shape {coefficients.shape} do not match the model")
-        images = np.empty((len(self.variances), *coefficients.shape), complex)
-        mixture = np.ascontiguousarray(coefficients, complex)
+        mixture = as_complex(coefficients)
+        images = np.empty((len(self.variances), *mixture.shape), mixture.dtype)
         kernels.wiener_pass(bins, *self._model, mixture.shape[1], rows.astype(np.int64), mixture, images)
         return images

@@ -60,14 +60,15 @@ def first_draft(problem: Problem, directions: Directions, iterations: int, witho
     masks = best_masks(clustering, directions, sources, without) if sources > 1 else everything
     turns = without != "turns" and take_turns(clustering, masks, seconds)
     noise = background or (noisy and without != "noise")
-    shares = first.shares(clustering.masked(masks))
+    shares, decisive = first.shares(clustering.masked(masks)), decisiveness(clustering, masks)
+    del masks, everything  # The first pass is where memory peaks.
     if noise:
         floor = noise_shares(summed_powers(first.coefficients), first.frequencies)
         shares = np.concatenate([shares * (1 - floor), floor[None]])
     stacked, smoothed, repaired = (without != stage for stage in ("stacking", "smoothing", "harmonics"))
     refinement = Refinement(iterations, stacked, smoothed, repaired, turns, noise)
     images = first.completed(first.masked(shares)) if without == "em" else refinement.first_pass(first, shares)
-    return Draft(images, refinement, clustering, second, decisiveness(clustering, masks), seconds, background)
+    return Draft(images, refinement, clustering, second, decisive, seconds, background)
 
 
 def _analyses(problem: Problem, ratio: float) -> list[Analysis]:

@@ -75,6 +75,15 @@ def test_results_do_not_depend_on_the_thread_count(rng, monkeypatch):
     assert len(results) == 1
 
 
+def test_the_general_em_computes_in_double_from_single_data(rng):
+    planes, _, variances, covariances = sampled_problem(rng, 3, 2, frames=11)
+    single = planes.astype(np.float32)
+    found, expected = (
+        UnitTraceFullRank(covariances).posterior(one, variances) for one in (single, single.astype(float))
+    )
+    np.testing.assert_allclose(found.free_variances, expected.free_variances, rtol=1e-10)
+
+
 @pytest.mark.parametrize("kind", ["float32", "float64"])
 def test_rows_of_any_length_are_covered_once(rng, kind):
     for frames in range(1, 35):

@@ -10,7 +10,7 @@ from types import FunctionType
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
@@ -28,17 +28,17 @@ def kernel_in_lanes(function: Callable[..., None]) -> Callable[..., None]:
     """`function(row, *symbols)` becomes `kernel(rows, *arguments)`, which runs it for each row, on all threads.
 
     The annotations say what each argument is: a contiguous array (`Rows`, `ComplexRows`, `Table`), a float (`Lanes`),
-    an integer (`Index`), or an integer for which loops may be unrolled (`Size`). The first array of rows sets the
-    precision.
+    an integer (`Index`), or an integer for which loops may be unrolled (`Size`). It computes in single precision if
+    all its rows are single.
     """
     roles = [parameter.annotation for parameter in inspect.signature(function).parameters.values()][1:]
     along = [place for place, role in enumerate(roles) if role in (Rows, ComplexRows)]
-    compiled = _dispatcher(function, roles, along[0])
+    compiled = _dispatcher(function, roles, along)
 
     @wraps(function)
     def run(rows: int, *given: Any) -> None:
         arguments = [_typed(one, role) for one, role in zip(given, roles, strict=True)]
-        frames, width = given[along[0]].shape[-1], VECTOR_BYTES // given[along[0]].real.itemsize
+        frames, width = given[along[0]].shape[-1], VECTOR_BYTES // max(given[place].real.itemsize for place in along)
         if any(given[place].shape[-1] != frames for place in along):
             raise ValueError(f"shapes disagree: {[given[place].shape for place in along]}")
         short = along if 0 < frames < width else []  # Rows must fill one window.
@@ -63,12 +63,13 @@ def _entry(first: int, last: int, frames: int, *arguments: object) -> None:
     body(first, last, frames, arguments)  # type: ignore[name-defined]  # noqa: F821
 
 
-def _dispatcher(function: Callable[..., None], roles: Sequence[Any], leading: int) -> Callable[..., None]:
+def _dispatcher(function: Callable[..., None], roles: Sequence[Any], along: list[int]) -> Callable[..., None]:
     """A copy of `_entry`, which Numba caches as if it were `function`. It cannot cache a closure."""
 
     def body(typing: Any, first: Any, last: Any, frames: Any, arguments: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
-            _write(function, roles, _scalar(arguments[leading]) == ir.FloatType(), context, builder, arguments, values)
+            single = all(_scalar(arguments[place]) == ir.FloatType() for place in along)
+            _write(function, roles, single, context, builder, arguments, values)
             return context.get_dummy_value()
 
         return types.none(first, last, frames, arguments), generate

@@ -5,7 +5,7 @@ from functools import reduce
 from operator import mul
 from typing import Any, TypeAlias
 
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba.core.cgutils import get_or_insert_function
 
 from bss.base.lanes.loops import Window, span

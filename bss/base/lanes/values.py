@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from math import log, sqrt
 from typing import Any, TypeAlias
 
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba.core.cgutils import get_or_insert_function
 
 INTEGER = ir.IntType(64)
