@@ -164,6 +164,7 @@ def _print_experiment(workspace: Workspace, name: str) -> None:
             "analyses": [entry.analysis for entry in card.analyses],
             "tables": [table.name for table in card.tables],
             "figures": [figure.name for figure in card.figures],
+            "runs": "only when it is named" if card.opt_in else "",
             "claims": str(len(card.claims) or ""),
             "card": str(workspace.experiment_cards[name]),
         }
