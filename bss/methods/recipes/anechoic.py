@@ -26,7 +26,7 @@ def _rank_one(problem: Problem, kind: type[RankOne], iterations: int, components
 
 @recipe("rank1-nmf")
 def rank1_nmf(problem: Problem, *, iterations: Iterations = 50, components: Count = 4, window: Window = 0.128) -> Array:
-    """Rank-1 multichannel NMF by maximum likelihood, from hierarchical clustering and binary masks."""
+    """Rank-1 multichannel NMF by maximum likelihood. A baseline for music in rooms with little echo."""
     return _rank_one(problem, RankOne, iterations, components, window)
 
 
@@ -34,5 +34,5 @@ def rank1_nmf(problem: Problem, *, iterations: Iterations = 50, components: Coun
 def rank1_nmf_anechoic(
     problem: Problem, *, iterations: Iterations = 50, components: Count = 4, window: Window = 0.128
 ) -> Array:
-    """Rank-1 multichannel NMF by MAP, with an anechoic Markov prior on the mixing filters."""
+    """`rank1-nmf` with a prior that draws each mixing filter towards a pure delay. For testing that prior."""
     return _rank_one(problem, AnechoicChain, iterations, components, window)

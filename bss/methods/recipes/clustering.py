@@ -19,7 +19,7 @@ MaskStart = Literal["cacgmm", "delays"]
 
 @recipe("cacgmm")
 def cacgmm(problem: Problem, *, iterations: Iterations = 20, window: Window = 0.128) -> Array:
-    """Masks from clustering each frequency by direction, aligned by their activity. Needs no geometry."""
+    """Masks from clustering each frequency by direction. A quick baseline for speech at any array, without geometry."""
     stft = Analysis.overlapping(problem.mixture, problem.fs, window)
     planes = whitened_planes(stft.coefficients)
     return stft.masked(aligned_clustering(planes, problem.n_sources, iterations, problem.rng))
@@ -27,7 +27,7 @@ def cacgmm(problem: Problem, *, iterations: Iterations = 20, window: Window = 0.
 
 @recipe("map-blind")
 def map_blind(problem: Problem, *, gamma: Weight = 10.0, iterations: Iterations = 10, window: Window = 0.064) -> Array:
-    """Full-rank MAP with an inverse-Wishart location prior from delays and reverberation estimated blindly."""
+    """Full-rank MAP around blindly estimated delays and reverberation. A location prior for unknown positions."""
     analysis = Analysis.of(problem, "quadratic", window)
     mean = blind_directions(problem, problem.n_sources).first(problem.n_sources).covariances(analysis.frequencies)
     prior = LocationPrior(mean, mean, "inverse-wishart", mean.shape[-1] + 2, gamma)

@@ -44,7 +44,7 @@ def hpss_multichannel(
     spatial_gamma: Weight = 0.5,
     window: Window = 0.093,
 ) -> Array:
-    """Harmonic and percussive parts by MAP with spatial and spectral continuity priors (thesis 8.5)."""
+    """Splits a song into harmonic and percussive parts, by spatial and spectral continuity. For stereo music."""
     analysis, channels = Analysis.of(problem, "quadratic", window), problem.mixture.shape[1]
     spatial: SpatialModel
     if channels == 2:
@@ -59,7 +59,7 @@ def hpss_multichannel(
 def hpss_single_channel(
     problem: Problem, *, iterations: Iterations = 5, alpha: Shape = 10.0, gamma: Weight = 1.0, window: Window = 0.093
 ) -> Array:
-    """Harmonic and percussive parts of each channel, with the spectral continuity priors alone."""
+    """Splits each channel into harmonic and percussive parts, by spectral continuity alone. Also for mono music."""
 
     def separate(stft: Analysis) -> Array:
         return stft.separated(
@@ -91,7 +91,7 @@ def hpss_diffusion(
     sigma: Annotated[float, Bounds(1e-3, 1e3)] = 0.3,
     window: Window = 0.093,
 ) -> Array:
-    """Harmonic and percussive parts by the I-divergence with Gaussian continuity, the thesis's baseline."""
+    """Harmonic and percussive parts by smoothing the spectrogram under the I-divergence. Duong's baseline for music."""
 
     def separate(stft: Analysis) -> Array:
         roots = np.stack([np.sqrt(stft.power / 2)] * 2)
@@ -104,7 +104,7 @@ def hpss_diffusion(
 
 @recipe("hpss-median", mono=True, sources=2)
 def hpss_median(problem: Problem, *, length: Count = 17, window: Window = 0.093) -> Array:
-    """Harmonic and percussive parts by median filtering along time and along frequency."""
+    """Harmonic and percussive parts by median filters along time and frequency. The usual quick way to remove drums."""
     from scipy.ndimage import median_filter
 
     def along_rows(values: Array) -> Array:  # As one long line, which SciPy filters far faster.
@@ -122,7 +122,7 @@ def hpss_median(problem: Problem, *, length: Count = 17, window: Window = 0.093)
 def fullrank_moving(
     problem: Problem, *, iterations: Iterations = 10, m: Freedom = 5.0, gamma: Weight = 0.5, window: Window = 0.128
 ) -> Array:
-    """Full-rank covariances that drift in time under the spatial continuity prior (thesis 6.2), for stereo."""
+    """Full-rank covariances that drift in time under a continuity prior. For slowly moving sources in stereo."""
     if problem.mixture.shape[1] != 2:
         raise NotApplicable("needs exactly two channels")
     analysis = Analysis.of(problem, "quadratic", window)

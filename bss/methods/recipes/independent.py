@@ -46,7 +46,7 @@ def auxiva(
     model: Literal["laplace", "gauss"] = "laplace",
     window: Window = 0.128,
 ) -> Array:
-    """Independent vector analysis with auxiliary functions."""
+    """Independent vector analysis: a quick linear demixing. For at least as many microphones as sources."""
     stft = Analysis.overlapping(problem.mixture, problem.fs, window)
     x = determined(stft.coefficients, problem.n_sources)
     return stft.signals(
@@ -56,7 +56,7 @@ def auxiva(
 
 @recipe("ilrma")
 def ilrma(problem: Problem, *, iterations: Iterations = 50, components: Count = 2, window: Window = 0.128) -> Array:
-    """Independent low-rank matrix analysis: demixing with NMF variances."""
+    """Linear demixing with NMF variances, which suit repeating sounds. For at least as many microphones as sources."""
     stft = Analysis.overlapping(problem.mixture, problem.fs, window)
     x = determined(stft.coefficients, problem.n_sources)
     warm_up = iterations // 5  # With flat spectra, which cannot swap the sources between bands.
@@ -76,7 +76,7 @@ def subband_ilrma(
     dereverberate: bool = False,
     window: Window = 0.128,
 ) -> Array:
-    """ILRMA jointly with dereverberation by linear prediction. With `dereverberate`, the images come back dry."""
+    """`ilrma` jointly with dereverberation, for long echoes. With `dereverberate`, the images come back dry."""
     stft = Analysis.of(problem, "stft", window)
     x = determined(stft.coefficients, problem.n_sources)
     taps = affordable_taps(taps, x.shape[2], x.shape[1])

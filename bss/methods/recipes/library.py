@@ -54,7 +54,7 @@ def gaussian(
     start: MaskStart = "delays",
     window: Window = 0.128,
 ) -> Array:
-    """A spatial and a spectral model of your choice, for all sources or for each."""
+    """A spatial and a spectral model of your choice, for all sources or for each. For comparing and combining models."""
     spatials = _for_each("spatial", spatial, problem.n_sources, get_args(SpatialName))
     spectrals = _for_each("spectral", spectral, problem.n_sources, get_args(SpectralName))
     recordings = [example_signal(one, problem.fs) for one in _for_each("examples", examples, problem.n_sources)]
@@ -156,30 +156,30 @@ def _named(name: str, description: str, **choices: Any) -> None:
     recipe(name)(example)
 
 
-_named("gmm", "Full-rank covariances, and one of a few spectra in each frame.", spectral="gmm")
-_named("scaled-gmm", "`gmm` with a gain for each frame.", spectral="scaled-gmm")
-_named("hmm", "`scaled-gmm` whose spectra follow a Markov chain.", spectral="hmm")
-_named("autoregressive", "Full-rank covariances, and an all-pole spectrum in each frame.", spectral="ar")
+_named("gmm", "Picks one of a few spectra in each frame. For sources with few, steady sounds.", spectral="gmm")
+_named("scaled-gmm", "`gmm` with a gain for each frame. For such sources at a varying level.", spectral="scaled-gmm")
+_named("hmm", "`scaled-gmm` whose spectra follow a Markov chain. For sounds that last.", spectral="hmm")
+_named("autoregressive", "Fits an all-pole spectrum to each frame. For smooth spectral envelopes.", spectral="ar")
 _named(
     "excitation-filter",
-    "Full-rank covariances, and excitations shaped by all-pole filters.",
+    "Shapes excitations by all-pole filters. For voices and pitched instruments.",
     spectral="excitation-filter",
 )
+_named("external-smoother", "Smooths the variances by a function. Shows how to plug in your own.", spectral=_smoothed)
 _named(
-    "external-smoother", "Full-rank covariances, and variances from a function: a 3 x 3 smoother.", spectral=_smoothed
-)
-_named(
-    "direction-kernels", "NMF variances, and covariances that are sums over directions.", spatial="direction-kernels"
+    "direction-kernels",
+    "NMF with covariances that are sums over directions. For small arrays.",
+    spatial="direction-kernels",
 )
 _named(
     "direction-kernels-euclidean",
-    "`direction-kernels` with the Euclidean criterion.",
+    "`direction-kernels` with the Euclidean criterion. For comparing it with the likelihood.",
     spatial="direction-kernels",
     criterion="euclidean",
 )
 _named(
     "direction-mixture",
-    "NMF variances, and a prior around one unknown direction for each source.",
+    "NMF with a prior around one unknown direction for each source. For point sources at a small array.",
     spatial="direction-mixture",
 )
 

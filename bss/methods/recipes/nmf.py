@@ -82,7 +82,7 @@ def mnmf_em(
     start: Start = "delays",
     window: Window = 0.128,
 ) -> Array:
-    """Full-rank multichannel NMF, or NTF if the components are shared, by EM (survey 1.4.1)."""
+    """Full-rank multichannel NMF or NTF, fitted by EM. For repeating sounds, also with more sources than channels."""
     stft = Analysis.of(problem, "stft", window)
     return stft.separated(*full_rank_model(problem, stft, "em", start, components, shared), iterations)
 
@@ -97,7 +97,7 @@ def mnmf_mm(
     start: Start = "delays",
     window: Window = 0.128,
 ) -> Array:
-    """Full-rank multichannel NMF, or NTF if the components are shared, by MM (survey 1.4.2)."""
+    """The model of `mnmf-em`, fitted by multiplicative updates. Use it for the same sounds, or to compare the two."""
     stft = Analysis.of(problem, "stft", window)
     return stft.separated(*full_rank_model(problem, stft, "mm", start, components, shared), iterations)
 
@@ -111,7 +111,7 @@ def fastmnmf(
     start: Start = "delays",
     window: Window = 0.128,
 ) -> Array:
-    """Multichannel NMF with jointly diagonalisable spatial covariances, in the form of FastMNMF2."""
+    """Multichannel NMF with jointly diagonalisable covariances (FastMNMF2). The NMF to try first, above all on arrays."""
     stft = Analysis.of(problem, "stft", window)
     spatial, spectral = diagonalisable_model(problem, stft, start, components)
     return stft.separated(replace(spatial, single=True), spectral, iterations)
@@ -121,7 +121,7 @@ def fastmnmf(
 def fullrank_nmf(
     problem: Problem, *, iterations: Iterations = 30, components: Count = 10, window: Window = 0.064
 ) -> Array:
-    """`fullrank` with NMF variances (thesis 7.1)."""
+    """`fullrank` with NMF variances, as in Duong's thesis. For testing what a spectral model adds to it."""
     analysis = Analysis.of(problem, "quadratic", window)
     vectors, covariances = clustered_start(problem, analysis)
     nmf = nmf_of(_masked_powers(analysis, vectors), components, problem.rng, "free")

@@ -62,7 +62,7 @@ def _projected_back(stft: Analysis, outputs: Array) -> Array:
 def pra_auxiva(
     problem: Problem, *, iterations: Iterations = 50, window: Window = 0.192, overlap: Overlap = 75
 ) -> Array:
-    """pyroomacoustics' AuxIVA with the Laplace model."""
+    """pyroomacoustics' AuxIVA. A third-party baseline, for at least as many microphones as sources."""
     from pyroomacoustics.bss import auxiva
 
     stft = _analysis(problem, window, overlap)
@@ -78,7 +78,7 @@ def pra_ilrma(
     window: Window = 0.192,
     overlap: Overlap = 75,
 ) -> Array:
-    """pyroomacoustics' ILRMA."""
+    """pyroomacoustics' ILRMA. A third-party baseline, for at least as many microphones as sources."""
     from pyroomacoustics.bss import ilrma
 
     stft = _analysis(problem, window, overlap)
@@ -96,7 +96,7 @@ def pra_fastmnmf2(
     window: Window = 0.128,
     overlap: Overlap = 75,
 ) -> Array:
-    """pyroomacoustics' FastMNMF2."""
+    """pyroomacoustics' FastMNMF2. A third-party baseline for `fastmnmf`, with any number of sources."""
     from pyroomacoustics.bss import fastmnmf2
 
     stft = _analysis(problem, window, overlap)
@@ -115,7 +115,7 @@ def ssspy_cacgmm(
     window: Window = 0.128,
     overlap: Overlap = 75,
 ) -> Array:
-    """ssspy's cACGMM, with its masks applied to every channel."""
+    """ssspy's cACGMM, with its masks on every channel. A third-party baseline for speech, with any number of talkers."""
     from ssspy.bss.cacgmm import CACGMM
 
     stft = _analysis(problem, window, overlap)

@@ -29,7 +29,7 @@ _REVERBERANT_SHARES = (0.003, 0.03, 0.1, 0.3, 1.0, 3.0)
 
 @recipe("duet")
 def duet(problem: Problem, *, window: Window = 0.064) -> Array:
-    """Binary masks from the peaks of a histogram of attenuation and delay between the first two channels."""
+    """Binary masks from a histogram of attenuation and delay. A quick baseline for a close pair with little echo."""
     stft = Analysis.of(problem, "stft", window)
     pair = stft.coefficients[:, :2]
     vectors = duet_vectors(pair, stft.frequencies, problem.n_sources, problem.mic_spacing)
@@ -64,13 +64,13 @@ def _angle_masks(problem: Problem, window: float, gains: Array | None) -> Array:
 
 @recipe("duet-gmm")
 def duet_gmm(problem: Problem, *, window: Window = 0.093) -> Array:
-    """Binary masks from a Gaussian mixture over level differences, started at random (Lizarraga 4.1)."""
+    """Binary masks from a Gaussian mixture over level differences. Lizarraga's baseline for panned instruments."""
     return _angle_masks(problem, window, None)
 
 
 @recipe("duet-gmm-informed", "informed")
 def duet_gmm_informed(problem: Problem, *, window: Window = 0.093) -> Array:
-    """`duet-gmm`, started from the level differences that the positions predict."""
+    """`duet-gmm`, started from the level differences that the geometry predicts. For known positions."""
     return _angle_masks(problem, window, _direct_gains(problem))
 
 
@@ -78,7 +78,7 @@ def duet_gmm_informed(problem: Problem, *, window: Window = 0.093) -> Array:
 def nmf_informed(
     problem: Problem, *, iterations: Iterations = 100, components: Count = 4, window: Window = 0.046
 ) -> Array:
-    """Rank-1 multichannel NMF whose mixing is held at the direct paths (Lizarraga 4.2)."""
+    """Rank-1 multichannel NMF whose mixing is held at the direct paths. For known positions and little echo."""
     stft = Analysis.of(problem, "stft", window)
     covariances = loaded(unit_trace(outer(direct_paths(source_geometry(problem), stft.frequencies))), 1e-2)
     return stft.separated(FixedCovariances(covariances), random_nmf(problem, stft, components), iterations)
@@ -88,7 +88,7 @@ def nmf_informed(
 def nmf_random(
     problem: Problem, *, iterations: Iterations = 100, components: Count = 4, window: Window = 0.046
 ) -> Array:
-    """Rank-1 multichannel NMF whose mixing is estimated from random gains (Lizarraga 4.2)."""
+    """`nmf-informed` without the positions, from random gains. Only a baseline, to show what the positions add."""
     stft = Analysis.of(problem, "stft", window)
     gains = problem.rng.uniform(0.1, 1, (problem.n_sources, 1, problem.mixture.shape[1]))
     vectors = np.repeat(gains / np.linalg.norm(gains, axis=-1, keepdims=True), len(stft.power), axis=1) + 0j
@@ -100,7 +100,7 @@ def nmf_random(
 def ntf_spatial_cues(
     problem: Problem, *, iterations: Iterations = 50, components: Count = 8, window: Window = 0.093
 ) -> Array:
-    """NTF of the channels' magnitudes, in which each source's components have the gains that its position predicts."""
+    """NTF of the channels' magnitudes, with the gains that the positions predict. For sources that differ in level."""
     stft, gains = Analysis.of(problem, "stft", window), _direct_gains(problem)
     magnitudes = np.abs(stft.coefficients).swapaxes(0, 1) + 1e-12
     start = Ntf.pooling(
@@ -118,7 +118,7 @@ def ntf_spatial_cues(
 
 @recipe("locate-map")
 def locate_map(problem: Problem, *, gamma: Weight = 10.0, iterations: Iterations = 20, window: Window = 0.128) -> Array:
-    """Locates the sources with `srp-phat`, then separates by MAP with a location prior. Needs only the microphones."""
+    """Locates the sources, then separates them with a location prior. For spread microphones at known positions."""
     if problem.geometry is None:
         raise NotApplicable("needs a geometry that lists the microphones")
     positions = srp_phat(problem)

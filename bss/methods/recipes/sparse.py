@@ -48,7 +48,7 @@ def _sparse(
 def sparse_em(
     problem: Problem, *, iterations: Iterations = 5, start: MaskStart = "delays", window: Window = 0.128
 ) -> Array:
-    """One source in each bin, plus noise, by EM; the estimator is (1.25)."""
+    """Takes one source to be active in each bin, plus noise, and fits by EM. For sparse sounds, such as speech."""
     return _sparse(problem, None, iterations, start, window)
 
 
@@ -61,5 +61,5 @@ def sparse_vb(
     start: MaskStart = "delays",
     window: Window = 0.128,
 ) -> Array:
-    """`sparse-em` by variational Bayes, with posteriors over the weights, the noise and, if asked, the directions."""
+    """`sparse-em` by variational Bayes, also over the directions if asked. For comparing the two ways to infer."""
     return _sparse(problem, 1.0, iterations, start, window, spatial == "direction-mixture")
