@@ -90,7 +90,8 @@ def fit_sparse(
     The objective includes the `prior`, which acts from the second iteration, when the noise is known.
     """
     channels, activations = unpack(observed[0, :, 0]).shape[0], start
-    power, vectors = observed[:, :channels].sum(1), np.empty(0)
+    power = observed[:, :channels].sum(1)
+    vectors: Array = np.empty(0)
     for _ in range(max(iterations, 1)):
         scatter = unpack((observed @ activations.posteriors.transpose(1, 2, 0)).transpose(2, 0, 1))
         if prior and vectors.size and activations.precisions is not None:

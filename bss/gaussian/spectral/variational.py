@@ -94,7 +94,7 @@ class VariationalStates:
 
     @property
     def _shapes(self) -> Array:
-        return 1 + self.rank * self._counts
+        return np.asarray(1 + self.rank * self._counts)
 
     @cached_property
     def variances(self) -> Array:
