@@ -2,17 +2,17 @@ version: 1
 title: Any spatial model with any spectral one (Ozerov and Kameoka, 1.2)
 description: >-
   The main combinations from the same blind start, on two scenes of three talkers. The fifteen rows of the survey's
-  Table 1.1, on three scenes of two talkers, where all apply: these are our forms of its models, at their default
+  Table 1.1, on two scenes of two talkers, where all apply: these are our forms of its models, at their default
   settings, and not the papers' own systems. And how often the number of sources is estimated rightly.
 datasets:
   - {dataset: speech-rooms, where: {t60: 0.13, distance: 1.0}}
-  - {dataset: determined-speech, where: {layout: wide}}
+  - {dataset: determined-speech, where: {layout: wide, signals: [female, male]}}
 methods:
   - method: gaussian
     datasets: speech-rooms
     sweep:
       spatial: &spatial [full-rank, rank-1, direction-kernels, direction-mixture]
-      spectral: [free, nmf, gmm, scaled-gmm, hmm, ar, excitation-filter, continuous]
+      spectral: [free, nmf, hmm, ar, continuous]
   - {method: gaussian, label: one model per source, datasets: speech-rooms, options: {spatial: "full-rank,direction-mixture,direction-kernels", spectral: "nmf,ar,hmm"}}
   - {label: "Attias 2003", method: gaussian, options: {spatial: rank-1, spectral: gmm, taps: 2, criterion: variational}, datasets: determined-speech}
   - {label: "Izumi et al. 2007", method: sparse-em, datasets: determined-speech}

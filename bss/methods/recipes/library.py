@@ -99,7 +99,10 @@ def _demixed(stft: Analysis, powers: Array, spectral: SpectralModel, taps: int, 
         stft.observed, Demixing.starting_from(mixture, powers, taps), spectral, iterations, traced=False
     ).spatial
     assert isinstance(found, Demixing)
-    return stft.signals(filtered_back(stft.coefficients, found.outputs, taps))
+    images = filtered_back(stft.coefficients, found.outputs, taps)
+    # Short filters cannot return all that the prediction took out, so the rest is shared by power.
+    energies = np.sum(np.abs(images) ** 2, axis=2, keepdims=True) + TINY
+    return stft.signals(images + (stft.coefficients - images.sum(0)) * (energies / energies.sum(0)))
 
 
 def _for_each(option: str, given: Any, sources: int, known: Sequence[str] = ()) -> list[Any]:
