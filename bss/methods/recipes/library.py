@@ -54,7 +54,7 @@ def gaussian(
     start: MaskStart = "delays",
     window: Window = 0.128,
 ) -> Array:
-    """A spatial and a spectral model of your choice, for all sources or for each. For comparing and combining models."""
+    """A spatial and a spectral model of your choice, for all sources or for each. For comparing models."""
     spatials = _for_each("spatial", spatial, problem.n_sources, get_args(SpatialName))
     spectrals = _for_each("spectral", spectral, problem.n_sources, get_args(SpectralName))
     recordings = [example_signal(one, problem.fs) for one in _for_each("examples", examples, problem.n_sources)]

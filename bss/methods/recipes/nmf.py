@@ -111,7 +111,7 @@ def fastmnmf(
     start: Start = "delays",
     window: Window = 0.128,
 ) -> Array:
-    """Multichannel NMF with jointly diagonalisable covariances (FastMNMF2). The NMF to try first, above all on arrays."""
+    """Multichannel NMF with jointly diagonalisable covariances (FastMNMF2). The NMF to try first on arrays."""
     stft = Analysis.of(problem, "stft", window)
     spatial, spectral = diagonalisable_model(problem, stft, start, components)
     return stft.separated(replace(spatial, single=True), spectral, iterations)

@@ -115,7 +115,7 @@ def ssspy_cacgmm(
     window: Window = 0.128,
     overlap: Overlap = 75,
 ) -> Array:
-    """ssspy's cACGMM, with its masks on every channel. A third-party baseline for speech, with any number of talkers."""
+    """ssspy's cACGMM, with its masks on every channel. A third-party baseline for any number of talkers."""
     from ssspy.bss.cacgmm import CACGMM
 
     stft = _analysis(problem, window, overlap)
