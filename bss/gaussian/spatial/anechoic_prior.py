@@ -10,15 +10,16 @@ from bss.gaussian.source_posterior import SourceMoments
 from bss.gaussian.spatial.rank_one import RankOne
 
 # The likelihood cannot tell small filters from loud sources, so s2 could shrink without end. The filters start at
-# unit norm and are never rescaled, and s2 stops here.
+# unit norm, and s2 stops here.
 LEAST_SPREAD = 1e-4
 
 
 @dataclass(frozen=True)
 class AnechoicChain(RankOne):
-    """delta and s2 are always the most likely ones for the present filters."""
+    """delta and s2 are always the most likely ones for the present filters. `strength` weighs the prior."""
 
     isotropic: bool = field(default=True, init=False)
+    strength: float = 1.0
 
     @property
     def turns(self) -> Array:
@@ -37,7 +38,7 @@ class AnechoicChain(RankOne):
     def _step(self, moments: SourceMoments) -> Array:
         """Even frequencies, then odd ones, so that each is solved exactly given its neighbours."""
         old, turns = self.vectors.transpose(1, 2, 0), self.turns.T
-        new, stiffness = old.copy(), self.noise_powers[:, :1, None] / self.spread
+        new, stiffness = old.copy(), self.noise_powers[:, :1, None] * (self.strength / self.spread)
         neighbours = np.full((len(old), 1, 1), 2.0)
         neighbours[[0, -1]] = 1
         system = moments.sources + stiffness * neighbours * np.eye(old.shape[2])
@@ -50,4 +51,4 @@ class AnechoicChain(RankOne):
 
     def log_prior(self) -> float:
         residuals, spread = self._squared_residuals, self.spread
-        return float(-residuals.size * np.log(np.pi * spread) - residuals.sum() / spread)
+        return self.strength * float(-residuals.size * np.log(np.pi * spread) - residuals.sum() / spread)

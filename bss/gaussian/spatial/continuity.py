@@ -12,23 +12,32 @@ from bss.base.compute import formula, in_parallel, kernel
 from bss.gaussian.inversion import ABSOLUTE_FLOOR, RELATIVE_FLOOR
 from bss.gaussian.kernels import LEAST_GROWTH, LEAST_VARIANCE
 from bss.gaussian.posterior import Posterior
+from bss.gaussian.spatial.unit_trace import unit_trace_step
+
+_MOST_STEPS = 8  # For a state of unit trace. Long states are few, so they can afford one for each frame.
 
 
 @dataclass(frozen=True)
 class DriftingCovariances:
-    """planes: R(n, f) packed as (J, F, 4, N). Its prior has the mean R(n - 1, f) and `freedom` m > 2."""
+    """planes: the states R(n, f), packed as (J, F, 4, states). Each lasts for `span` frames.
+
+    A state's prior has the previous one as its mean, and `freedom` m > 2. With `unit_trace`, the objective is raised
+    over matrices of trace 1 only, which the start must have, so that the variances alone carry the power.
+    """
 
     planes: Array
     freedom: float = 5.0
     strength: float = 0.5
+    span: int = 1
+    unit_trace: bool = False
 
     def posterior(self, observed: Array, variances: Array) -> "DriftingPosterior":
-        return DriftingPosterior(observed, variances, self.planes)
+        return DriftingPosterior(observed, variances, self.planes, self.span)
 
     def updated(self, posterior: Posterior, variances: Array) -> "DriftingCovariances":
         assert isinstance(posterior, DriftingPosterior)
         planes = self.planes.copy()
-        arguments = (posterior.moments, variances, self.freedom, self.strength, planes)
+        arguments = (posterior.moments, variances, self.freedom, self.strength, self.span, self.unit_trace, planes)
         in_parallel(_chain_pass, planes.shape[1], *arguments)
         return replace(self, planes=planes)
 
@@ -42,19 +51,21 @@ class DriftingCovariances:
 
 
 class DriftingPosterior(Posterior):
-    def __init__(self, observed: Array, variances: Array, planes: Array) -> None:
-        if planes.shape != (len(variances), *observed.shape) or variances.shape[1:] != observed.shape[::2]:
+    def __init__(self, observed: Array, variances: Array, planes: Array, span: int = 1) -> None:
+        bins, count, frames = observed.shape
+        if planes.shape != (len(variances), bins, count, -(-frames // span)) or variances.shape[1:] != (bins, frames):
             raise ValueError(f"shapes disagree: {observed.shape}, {variances.shape}, {planes.shape}")
-        self.observed, self.variances, self._planes, self.rank = observed, np.ascontiguousarray(variances), planes, 2
+        self.observed, self.variances = np.ascontiguousarray(observed, float), np.ascontiguousarray(variances, float)
+        self._planes, self._span, self.rank = planes, span, 2
 
     def at(self, variances: Array) -> "DriftingPosterior":
-        return DriftingPosterior(self.observed, variances, self._planes)
+        return DriftingPosterior(self.observed, variances, self._planes, self._span)
 
     @cached_property
     def _statistics(self) -> tuple[Array, Array, Array, Array]:
         shape = self.variances.shape
-        statistics = np.zeros(shape[1]), np.empty(shape), np.empty(shape), np.empty(self._planes.shape)
-        in_parallel(_moment_pass, shape[1], self.observed, self.variances, self._planes, *statistics)
+        statistics = np.zeros(shape[1]), np.empty(shape), np.empty(shape), np.empty((*shape[:2], 4, shape[2]))
+        in_parallel(_moment_pass, shape[1], self.observed, self.variances, self._planes, self._span, *statistics)
         return statistics
 
     @property
@@ -71,14 +82,15 @@ class DriftingPosterior(Posterior):
 
     @property
     def moments(self) -> Array:
-        """Each image's posterior second moment, packed like R."""
+        """Each image's posterior second moment, packed as (J, F, 4, N)."""
         return self._statistics[3]
 
     def images(self, coefficients: Array, band_of_row: Array | None = None) -> Array:
         if coefficients.shape != (len(self.observed), 2, self.observed.shape[2]):
             raise ValueError("time-varying covariances need a stereo STFT")
         images = np.empty((len(self.variances), *coefficients.shape), complex)
-        in_parallel(_filter_pass, len(coefficients), self.observed, self.variances, self._planes, coefficients, images)
+        model = self.observed, self.variances, self._planes, self._span
+        in_parallel(_filter_pass, len(coefficients), *model, np.ascontiguousarray(coefficients, complex), images)
         return images
 
 
@@ -95,30 +107,40 @@ def _put(planes: Array, n: int, x: Block) -> None:
 
 
 @formula
-def _precision(c: Array, v: Array, r: Array, f: int, n: int) -> tuple[Block, float, float]:
+def _precision(c: Array, v: Array, r: Array, f: int, n: int, state: int) -> tuple[Block, float, float]:
     """S^-1, det S and the floor."""
     floor = RELATIVE_FLOOR * (c[f, 0, n] + c[f, 1, n]) + ABSOLUTE_FLOOR
     total = hermitian(floor, floor, 0.0, 0.0)
     for j in range(len(v)):
-        total = plus(total, scaled(_entry(r[j, f], n), v[j, f, n]))
+        total = plus(total, scaled(_entry(r[j, f], state), v[j, f, n]))
     inverse, determinant = inverted(total)
     return inverse, determinant, floor
 
 
 @kernel
 def _moment_pass(
-    first: int, last: int, c: Array, v: Array, r: Array, likelihood: Array, pull: Array, push: Array, moments: Array
+    first: int,
+    last: int,
+    c: Array,
+    v: Array,
+    r: Array,
+    span: int,
+    likelihood: Array,
+    pull: Array,
+    push: Array,
+    moments: Array,
 ) -> None:
     for f in range(first, last):
         for n in range(c.shape[2]):
-            inverse, determinant, floor = _precision(c, v, r, f, n)
+            state = n // span
+            inverse, determinant, floor = _precision(c, v, r, f, n, state)
             observed = _entry(c[f], n)
             whitened = times(inverse, observed)
             likelihood[f] -= trace(whitened) + log(pi * pi * determinant)
             for j in range(len(v)):
-                own, rest = _entry(r[j, f], n), hermitian(floor, floor, 0.0, 0.0)
+                own, rest = _entry(r[j, f], state), hermitian(floor, floor, 0.0, 0.0)
                 for k in range(len(v)):
-                    rest = plus(rest, scaled(_entry(r[k, f], n), v[k, f, n] * (k != j)))
+                    rest = plus(rest, scaled(_entry(r[k, f], state), v[k, f, n] * (k != j)))
                 share = times(own, inverse)
                 pull[j, f, n], push[j, f, n] = trace(times(share, adjoint(whitened))), trace(share)
                 prior, gain = scaled(own, v[j, f, n]), scaled(share, v[j, f, n])
@@ -129,31 +151,38 @@ def _moment_pass(
 
 
 @kernel
-def _chain_pass(first: int, last: int, moments: Array, v: Array, m: float, gamma: float, r: Array) -> None:
-    """(6.17) for even frames, then odd ones. The ends of the chain have one neighbour."""
-    frames = r.shape[3]
+def _chain_pass(
+    first: int, last: int, moments: Array, v: Array, m: float, gamma: float, span: int, unit_trace: bool, r: Array
+) -> None:
+    """(6.17) for even states, then odd ones. The ends of the chain have one neighbour."""
+    states, nothing = r.shape[3], hermitian(0.0, 0.0, 0.0, 0.0)
     for f in range(first, last):
         for j in range(len(r)):
             own = r[j, f]
             for parity in range(2):
-                for n in range(parity, frames, 2):
-                    target, b = scaled(_entry(moments[j, f], n), 1 / max(v[j, f, n], LEAST_VARIANCE)), 1.0
-                    if n > 0:
-                        target, b = plus(target, scaled(_entry(own, n - 1), gamma * (m - 2))), b + gamma * (m + 2)
-                    if n < frames - 1 and gamma > 0:
-                        following = scaled(inverted(_entry(own, n + 1))[0], gamma * (m - 2))
-                        _put(own, n, quadratic_root(following, b - gamma * m, target))
+                for state in range(parity, states, 2):
+                    a, b, c, followed = nothing, 0.0, nothing, state < states - 1 and gamma > 0
+                    for n in range(state * span, min((state + 1) * span, v.shape[2])):
+                        b, c = b + 1, plus(c, scaled(_entry(moments[j, f], n), 1 / max(v[j, f, n], LEAST_VARIANCE)))
+                    if state > 0:
+                        b, c = b + gamma * (m + 2), plus(c, scaled(_entry(own, state - 1), gamma * (m - 2)))
+                    if followed:
+                        a, b = scaled(inverted(_entry(own, state + 1))[0], gamma * (m - 2)), b - gamma * m
+                    if unit_trace:
+                        for _ in range(min(span, _MOST_STEPS)):
+                            _put(own, state, unit_trace_step(a, b, c, _entry(own, state)))
                     else:
-                        _put(own, n, scaled(target, 1 / b))
+                        _put(own, state, quadratic_root(a, b, c) if followed else scaled(c, 1 / b))
 
 
 @kernel
-def _filter_pass(first: int, last: int, c: Array, v: Array, r: Array, x: Array, images: Array) -> None:
+def _filter_pass(first: int, last: int, c: Array, v: Array, r: Array, span: int, x: Array, images: Array) -> None:
     for f in range(first, last):
         for n in range(c.shape[2]):
-            inverse, _, floor = _precision(c, v, r, f, n)
+            state = n // span
+            inverse, _, floor = _precision(c, v, r, f, n, state)
             share = hermitian(floor / len(v), floor / len(v), 0.0, 0.0)
             for j in range(len(v)):
-                gain = times(plus(scaled(_entry(r[j, f], n), v[j, f, n]), share), inverse)
+                gain = times(plus(scaled(_entry(r[j, f], state), v[j, f, n]), share), inverse)
                 images[j, f, 0, n] = gain[0] * x[f, 0, n] + gain[1] * x[f, 1, n]
                 images[j, f, 1, n] = gain[2] * x[f, 0, n] + gain[3] * x[f, 1, n]

@@ -9,6 +9,7 @@ from bss.base.arrays import TINY, Array
 from bss.base.hermitian import adjoint
 from bss.gaussian.posterior import Posterior
 from bss.gaussian.source_posterior import SourceMoments, SourcePosterior
+from bss.gaussian.stereo_sources import StereoSourcePosterior
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,9 @@ class RankOne:
         return np.asarray(self.noise_powers[:, :, None] * np.eye(self.noise_powers.shape[1]))
 
     def posterior(self, observed: Array, variances: Array) -> SourcePosterior:
-        return SourcePosterior(observed, variances, self.vectors, self.noise_powers)
+        sources, _, channels = self.vectors.shape
+        kind = StereoSourcePosterior if sources >= channels == 2 else SourcePosterior
+        return kind(observed, variances, self.vectors, self.noise_powers)
 
     def updated(self, posterior: Posterior, variances: Array) -> Self:
         assert isinstance(posterior, SourcePosterior)
