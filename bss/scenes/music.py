@@ -26,9 +26,17 @@ _BACH10_PARTS = {"violin": 0, "clarinet": 1, "saxophone": 2, "bassoon": 3}
 _REVERB_SECONDS, _REVERB_LEVEL = 0.8, 0.25
 
 
-def _levelled(signals: Array) -> Array:
+def levelled(signals: Array) -> Array:
     power = np.mean(signals**2, axis=tuple(range(1, signals.ndim)), keepdims=True)
     return np.asarray(signals * DRY_LEVEL / np.sqrt(power + TINY))
+
+
+def reverberation(dry: Array, fs: int, seed: int) -> Array:
+    """What a mixing desk adds to (parts, samples) signals: (parts, samples, 2)."""
+    decay = 10 ** (-3 * np.arange(round(_REVERB_SECONDS * fs)) / (_REVERB_SECONDS * fs))
+    response = np.random.default_rng(seed).standard_normal((len(decay), 2)) * decay[:, None]
+    response *= _REVERB_LEVEL / np.linalg.norm(response, axis=0)
+    return convolved(dry, np.broadcast_to(response, (len(dry), *response.shape)))
 
 
 @dataclass(frozen=True)
@@ -39,16 +47,15 @@ class Rendered:
     seed: int
 
     def signals(self, fs: int, duration: float) -> Array:
-        return _levelled(np.stack([part[:, 0] + part[:, 1] for part in _rendered(self, fs, duration)]))
+        return levelled(np.stack([part[:, 0] + part[:, 1] for part in _rendered(self, fs, duration)]))
+
+    def direct(self, fs: int, duration: float) -> Array:
+        return np.repeat(self.signals(fs, duration)[:, :, None], 2, axis=2)
 
     def images(self, fs: int, duration: float) -> Array:
         """Stereo as a mixing desk makes it: every part in the centre, with some artificial reverberation."""
-        decay = 10 ** (-3 * np.arange(round(_REVERB_SECONDS * fs)) / (_REVERB_SECONDS * fs))
-        response = np.random.default_rng(self.seed).standard_normal((len(decay), 2)) * decay[:, None]
-        response *= _REVERB_LEVEL / np.linalg.norm(response, axis=0)
-        response[0] += 1
         dry = self.signals(fs, duration)
-        return convolved(dry, np.broadcast_to(response, (len(dry), *response.shape)))
+        return np.asarray(dry[:, :, None] + reverberation(dry, fs, self.seed))
 
     def score(self, duration: float) -> Score:
         return tuple(np.array(part.notes)[:, :3] for part in compose(self.ensemble, self.seed, duration))
@@ -101,7 +108,7 @@ class StemFiles:
         """At equal power, except that a stem which rests throughout the excerpt is never made louder."""
         mono, first = self.images(fs, duration).mean(2), round(self.start_for(duration) / FRAME)
         sounding = activity(self.files)[:, first : first + max(round(duration / FRAME), 1)].any(1, keepdims=True)
-        return np.where(sounding, _levelled(mono), mono)
+        return np.where(sounding, levelled(mono), mono)
 
     def score(self, duration: float) -> Score | None:
         if self.notes is None:

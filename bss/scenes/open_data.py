@@ -1,4 +1,4 @@
-"""Fetches the standard suite's recordings into the user's cache. A file is accepted by its checksum alone.
+"""Fetches open recordings into the user's cache. A file is accepted by its checksum alone.
 
 open_data.csv says where each file comes from: a GitHub repository at a commit, or a Debian package.
 """
@@ -28,6 +28,8 @@ FOLDER_VARIABLE = "BSS_DATA_FROM"
 MANIFEST = Path(__file__).with_suffix(".csv")
 PATIENCE = 6.0  # Seconds for which a server may send nothing.
 
+_SOURCE_PACKAGES = {"hydrogen-data": "hydrogen"}  # Debian's pool files a package under the name of its source.
+
 
 class DataUnavailable(InputError):
     """Open data is needed and cannot be had. The message gives the cause and the remedy."""
@@ -52,7 +54,8 @@ class _Origin:
     @property
     def url(self) -> str:
         if self.is_package:
-            return f"{DEBIAN_URL}/" + quote(f"{self.source[0]}/{self.source}/{self.source}_{self.version}_all.deb")
+            pool = _SOURCE_PACKAGES.get(self.source, self.source)
+            return f"{DEBIAN_URL}/" + quote(f"{pool[0]}/{pool}/{self.source}_{self.version}_all.deb")
         return f"{GITHUB_URL}/" + quote(f"{self.source}/{self.version}/{self.path}")
 
 

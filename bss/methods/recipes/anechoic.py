@@ -1,38 +1,132 @@
 """Rank-1 multichannel NMF, without and with an anechoic prior on its mixing filters."""
 
+from dataclasses import replace
+from typing import Literal
+
 import numpy as np
 
 from bss.base.arrays import TINY, Array
+from bss.base.errors import NotApplicable
+from bss.base.hermitian import adjoint, principal_vectors
+from bss.gaussian.annealing import annealed
 from bss.gaussian.spatial.anechoic_prior import AnechoicChain
 from bss.gaussian.spatial.rank_one import RankOne
+from bss.gaussian.spectral.components import LatentComponents
+from bss.initialization.component_alignment import align_to_masks, component_masks, factorised
+from bss.initialization.direction_alignment import align_by_direction
+from bss.initialization.hierarchical import cluster_frames
+from bss.initialization.permutation import best_orders, reordered
+from bss.initialization.sparse import binary_mask
 from bss.methods.analysis import Analysis
 from bss.methods.conditioning import recipe
-from bss.methods.options import Count, Iterations, Window
+from bss.methods.options import Count, Iterations, Weight, Window
 from bss.methods.problem import Problem
-from bss.methods.recipes.nmf import _masked_powers, nmf_of
-from bss.methods.recipes.thesis import clustered_start
+from bss.transforms.covariance import summed_powers
+
+Start = Literal["auto", "hierarchical", "realigned", "components"]
+Noise = Literal["learned", "annealed", "injected"]
+
+_WIDE = 0.3  # Metres. Phases then wrap from 570 Hz on.
+_ASSUMED_SPACING = 1.0
+_NMF_ITERATIONS = 100
+_LEAK = 1e-3  # Of each source's power to the others, because a zero could never grow again.
 
 
-def _rank_one(problem: Problem, kind: type[RankOne], iterations: int, components: int, window: float) -> Array:
-    stft = Analysis.of(problem, "stft", window)
-    vectors = clustered_start(problem, stft)[0] + 1e-12
-    vectors /= np.linalg.norm(vectors, axis=-1, keepdims=True) + TINY
-    nmf = nmf_of(_masked_powers(stft, vectors), components, problem.rng, "em", iterations=100)
-    spatial = kind.starting_from(vectors, stft.observed)
-    return stft.separated(
-        spatial if spatial.isotropic else RankOne(vectors, spatial.noise_powers, True), nmf, iterations
-    )
+def _clusters(problem: Problem, stft: Analysis) -> tuple[Array, Array]:
+    """Mixing vectors (J, F, I) and their binary-masked images (J, F, I, N), in any order at each frequency."""
+    vectors = cluster_frames(stft.coefficients, problem.n_sources)[0] + 1e-12
+    return vectors, binary_mask(stft.coefficients, vectors)
+
+
+def _blind_start(problem: Problem, stft: Analysis, start: Start) -> tuple[Array, Array]:
+    """Mixing vectors (J, F, I) and the sources' powers (J, F, N)."""
+    x, spacing = stft.coefficients, problem.mic_spacing
+    if start == "auto":
+        start = "components" if (spacing or 0) >= _WIDE else "hierarchical"
+
+    def masks() -> Array:
+        return component_masks(x, stft.frequencies, spacing or _ASSUMED_SPACING, problem.n_sources, problem.rng)
+
+    if start == "components":
+        shares = masks() ** 2
+        return principal_vectors((shares[:, :, None] ** 2 * x) @ adjoint(x)) + 1e-12, shares * stft.power
+    vectors, images = _clusters(problem, stft)
+    powers = summed_powers(np.ascontiguousarray(images))
+    if start == "realigned":
+        orders = align_to_masks(powers, masks())
+    else:
+        orders = align_by_direction(vectors, stft.frequencies, spacing)
+    return reordered(vectors, orders), reordered(powers, orders)
+
+
+def _separated(
+    problem: Problem,
+    stft: Analysis,
+    start: tuple[Array, Array],
+    iterations: int,
+    components: int,
+    noise: Noise,
+    gamma: float,
+) -> Array:
+    vectors, powers = start
+    vectors = vectors * np.exp(-1j * np.angle(vectors[..., :1])) / (np.linalg.norm(vectors, axis=-1)[..., None] + TINY)
+    spectral = LatentComponents(*factorised(powers + _LEAK * powers.sum(0), components, _NMF_ITERATIONS, problem.rng))
+    spatial = replace(RankOne.starting_from(vectors, stft.observed), isotropic=True)
+    if gamma > 0:
+        spatial = AnechoicChain(vectors, spatial.noise_powers, gamma)
+    if noise == "learned":
+        return stft.separated(spatial, spectral, iterations)
+    injecting = problem.rng if noise == "injected" else None
+    return stft.separated(*annealed(stft.coefficients, spatial, spectral, iterations, injecting), 0)
 
 
 @recipe("rank1-nmf")
-def rank1_nmf(problem: Problem, *, iterations: Iterations = 50, components: Count = 4, window: Window = 0.128) -> Array:
+def rank1_nmf(
+    problem: Problem,
+    *,
+    iterations: Iterations = 50,
+    components: Count = 4,
+    window: Window = 0.128,
+    start: Start = "auto",
+    noise: Noise = "learned",
+) -> Array:
     """Rank-1 multichannel NMF by maximum likelihood. A baseline for music in rooms with little echo."""
-    return _rank_one(problem, RankOne, iterations, components, window)
+    stft = Analysis.of(problem, "stft", window)
+    return _separated(problem, stft, _blind_start(problem, stft, start), iterations, components, noise, 0)
 
 
 @recipe("rank1-nmf-anechoic")
 def rank1_nmf_anechoic(
-    problem: Problem, *, iterations: Iterations = 50, components: Count = 4, window: Window = 0.128
+    problem: Problem,
+    *,
+    iterations: Iterations = 50,
+    components: Count = 4,
+    window: Window = 0.128,
+    start: Start = "auto",
+    noise: Noise = "learned",
+    gamma: Weight = 1.0,
 ) -> Array:
     """`rank1-nmf` with a prior that draws each mixing filter towards a pure delay. For testing that prior."""
-    return _rank_one(problem, AnechoicChain, iterations, components, window)
+    stft = Analysis.of(problem, "stft", window)
+    return _separated(problem, stft, _blind_start(problem, stft, start), iterations, components, noise, gamma)
+
+
+@recipe("oracle-rank1-nmf", "oracle")
+def oracle_rank1_nmf(
+    problem: Problem,
+    *,
+    iterations: Iterations = 50,
+    components: Count = 4,
+    window: Window = 0.128,
+    noise: Noise = "learned",
+    gamma: Weight = 0.0,
+) -> Array:
+    """`rank1-nmf` from hierarchical clusters in their true order; with `gamma`, `rank1-nmf-anechoic`."""
+    if problem.images is None:
+        raise NotApplicable("needs the true images")
+    stft = Analysis.of(problem, "stft", window)
+    vectors, images = _clusters(problem, stft)
+    truth = np.stack([stft.transform.analyse(image) for image in problem.images])
+    orders = best_orders(np.einsum("jfin,kfin->fjk", truth.conj(), images, optimize=True).real)  # The least error.
+    start = reordered(vectors, orders), summed_powers(np.ascontiguousarray(reordered(images, orders)))
+    return _separated(problem, stft, start, iterations, components, noise, gamma)

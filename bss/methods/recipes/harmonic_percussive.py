@@ -8,7 +8,7 @@ import numpy as np
 from bss.base.arrays import TINY, Array
 from bss.base.errors import NotApplicable
 from bss.base.hermitian import pack
-from bss.gaussian.model import SpatialModel
+from bss.gaussian.model import SpatialModel, fit
 from bss.gaussian.spatial.continuity import DriftingCovariances
 from bss.gaussian.spatial.full_rank import FixedCovariances, FullRank
 from bss.gaussian.spectral.continuity import ContinuousVariances
@@ -19,9 +19,13 @@ from bss.methods.conditioning import recipe
 from bss.methods.options import Bounds, Count, Iterations, Weight, Window
 from bss.methods.problem import Problem
 from bss.methods.recipes.clustering import starting_images
+from bss.transforms.covariance import local_average
 
 Shape = Annotated[float, Bounds(1.01, 1e4)]
 Freedom = Annotated[float, Bounds(2.01, 1e4)]
+Hold = Annotated[float, Bounds(0, 1e6)]  # Seconds for which a spatial covariance stays the same; 0 is one frame.
+
+_LOADING = 1e-2
 
 
 def _channel_by_channel(problem: Problem, window: float, separate: Callable[[Analysis], Array]) -> Array:
@@ -29,8 +33,19 @@ def _channel_by_channel(problem: Problem, window: float, separate: Callable[[Ana
     return np.concatenate([separate(stft.alike(channel[:, None])) for channel in problem.mixture.T], axis=2)
 
 
-def _continuous(stft: Analysis, alpha: float, gamma: float) -> ContinuousVariances:
-    return ContinuousVariances(np.stack([stft.power / 2 + 1e-12] * 2), ("time", "frequency"), alpha, gamma)
+def _continuous(power: Array, alpha: float, gamma: float) -> ContinuousVariances:
+    return ContinuousVariances(np.stack([power / 2 + 1e-12] * 2), ("time", "frequency"), alpha, gamma)
+
+
+def _mono(power: Array) -> FixedCovariances:
+    return FixedCovariances(np.ones((2, len(power), 1, 1)))
+
+
+def _frames_in(seconds: float, problem: Problem, stft: Analysis) -> int:
+    """As near as equal spans allow, so that the last one is not left with a frame or two."""
+    frames = stft.coefficients.shape[2]
+    spans = max(round(len(problem.mixture) / problem.fs / max(seconds, 1e-6)), 1)
+    return int(-(-frames // spans))
 
 
 @recipe("hpss-multichannel", mono=True, sources=2)
@@ -39,20 +54,30 @@ def hpss_multichannel(
     *,
     iterations: Iterations = 5,
     alpha: Shape = 10.0,
-    spectral_gamma: Weight = 1.0,
+    spectral_gamma: Weight = 0.5,
     m: Freedom = 5.0,
     spatial_gamma: Weight = 0.5,
     window: Window = 0.093,
+    hold: Hold = 0.0,
+    smoothing: Annotated[float, Bounds(0, 1)] = 0.06,
 ) -> Array:
     """Splits a song into harmonic and percussive parts, by spatial and spectral continuity. For stereo music."""
-    analysis, channels = Analysis.of(problem, "quadratic", window), problem.mixture.shape[1]
+    stft, channels = Analysis.of(problem, "stft", window), problem.mixture.shape[1]
+    observed = local_average(stft.observed, smoothing, smoothing)
+    power = observed[:, :channels].sum(1)
     spatial: SpatialModel
-    if channels == 2:
-        shapes = analysis.observed / (analysis.power[:, None] + TINY) + 1e-2 * np.array([1, 1, 0, 0])[:, None]
-        spatial = DriftingCovariances(np.stack([shapes] * 2), m, spatial_gamma)
+    if channels == 1:
+        spatial = _mono(power)
+    elif channels == 2:
+        span = _frames_in(hold, problem, stft)
+        shapes = np.add.reduceat(observed / (power[:, None] + TINY), np.arange(0, power.shape[1], span), axis=2)
+        shapes[:, :2] += _LOADING * shapes[:, :2].sum(1, keepdims=True) + 1e-12
+        shapes = np.stack([shapes / shapes[:, :2].sum(1, keepdims=True)] * 2, dtype=float)
+        spatial = DriftingCovariances(shapes, m, spatial_gamma, span, unit_trace=True)
     else:  # Time-varying covariances are implemented for stereo.
-        spatial = FullRank(parameters_from_masks(analysis.observed, np.ones((2, *analysis.power.shape)))[0])
-    return analysis.separated(spatial, _continuous(analysis, alpha, spectral_gamma), iterations)
+        spatial = FullRank(parameters_from_masks(observed, np.ones((2, *power.shape)))[0])
+    spectral = _continuous(power, alpha, spectral_gamma)
+    return stft.filtered(fit(observed, spatial, spectral, iterations, traced=False).posterior)
 
 
 @recipe("hpss-single-channel", mono=True, sources=2)
@@ -62,9 +87,7 @@ def hpss_single_channel(
     """Splits each channel into harmonic and percussive parts, by spectral continuity alone. Also for mono music."""
 
     def separate(stft: Analysis) -> Array:
-        return stft.separated(
-            FixedCovariances(np.ones((2, len(stft.power), 1, 1))), _continuous(stft, alpha, gamma), iterations
-        )
+        return stft.separated(_mono(stft.power), _continuous(stft.power, alpha, gamma), iterations)
 
     return _channel_by_channel(problem, window, separate)
 
@@ -120,7 +143,13 @@ def hpss_median(problem: Problem, *, length: Count = 17, window: Window = 0.093)
 
 @recipe("fullrank-moving")
 def fullrank_moving(
-    problem: Problem, *, iterations: Iterations = 10, m: Freedom = 5.0, gamma: Weight = 0.5, window: Window = 0.128
+    problem: Problem,
+    *,
+    iterations: Iterations = 10,
+    m: Freedom = 5.0,
+    gamma: Weight = 0.5,
+    window: Window = 0.128,
+    hold: Hold = 1.0,
 ) -> Array:
     """Full-rank covariances that drift in time under a continuity prior. For slowly moving sources in stereo."""
     if problem.mixture.shape[1] != 2:
@@ -128,5 +157,6 @@ def fullrank_moving(
     analysis = Analysis.of(problem, "quadratic", window)
     masks = analysis.shares(starting_images(problem, "delays"))
     covariances, variances = parameters_from_masks(analysis.observed, masks)
-    planes = np.repeat(pack(covariances)[..., None], variances.shape[2], axis=-1)
-    return analysis.separated(DriftingCovariances(planes, m, gamma), FreeVariances(variances), iterations)
+    span = _frames_in(hold, problem, analysis)
+    planes = np.repeat(pack(covariances)[..., None], -(-variances.shape[2] // span), axis=-1)
+    return analysis.separated(DriftingCovariances(planes, m, gamma, span), FreeVariances(variances), iterations)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from bss.audio.files import resample
 from bss.base.cards import LocalPath, OneOrMore, Positive
@@ -14,10 +14,13 @@ from bss.base.files import matches
 from bss.scenes.card import ChannelCount, MixedCard, SourceCount, grid
 from bss.scenes.kinds.folder import picked
 from bss.scenes.positions import Position, at_azimuths, dealt, in_front, level, rooms_in, sofa
+from bss.scenes.recorded_music import OpenSongs, trios
 from bss.scenes.scene import Factors, Scene, SceneSpec
 from bss.scenes.simulation import DrySources, convolved, stacked
+from bss.scenes.suite import spaces
 
 _DATABASE_SOURCES = 3
+_OFFICE_AZIMUTHS = range(-90, 91, 5)
 
 
 @dataclass(frozen=True)
@@ -42,14 +45,31 @@ class MeasuredScene:
         )
 
 
+@dataclass(frozen=True)
+class OfficeScene:
+    fs: int
+    duration: float
+    dry: DrySources
+    office: spaces.Measured
+
+    def build(self) -> Scene:
+        dry = self.dry.signals(self.fs, self.duration)
+        images, responses = self.office.heard(dry, self.fs)
+        spacing = self.office.spacing
+        return Scene(
+            fs=self.fs, images=images, mixture=images.sum(0), mic_spacing=spacing, responses=responses, dry=dry
+        )
+
+
 class ResponsesCard(MixedCard):
     """Each scene takes `n_sources` positions of one room: far apart if their azimuths are known, or else in order."""
 
     kind: Literal["responses"] = "responses"
     """Dry signals through measured impulse responses."""
-    folder: LocalPath = Field(
+    folder: LocalPath | None = Field(
+        None,
         description="SOFA files, Aachen's .mat files, or one multichannel audio file for each source position. "
-        "Or a single SOFA file."
+        "Or a single SOFA file.",
     )
     rooms: OneOrMore[str] = Field(["*"], description="Patterns for the names of SOFA files or of Aachen's rooms.")
     positions: OneOrMore[str] | None = Field(
@@ -61,8 +81,38 @@ class ResponsesCard(MixedCard):
     )
     channels: list[ChannelCount] | None = Field(None, min_length=1, description="The channels to keep, from 1.")
     mic_spacing: Positive | None = Field(None, description="Largest distance between the kept microphones.")
+    open_songs: OpenSongs | None = Field(
+        None, description="Instead of a folder: three tracks of each of this split's songs, in Surrey's office."
+    )
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if (self.folder is None) == (self.open_songs is None):
+            raise ValueError("give either folder or open_songs")
+        if self.open_songs:
+            azimuths = self.azimuths or []
+            if not len(azimuths) == len(set(azimuths) & set(_OFFICE_AZIMUTHS)) == _DATABASE_SOURCES:
+                raise ValueError("open_songs needs three different azimuths, from -90 to 90 in steps of 5")
+            for key in {"rooms", "positions", "n_sources", "channels", "mic_spacing"} & self.model_fields_set:
+                raise ValueError(f"{key} does not apply to open_songs. Remove it.")
+        return self
+
+    def _in_office(self, songs: OpenSongs) -> Iterator[SceneSpec]:
+        """From one song to the next, each track moves on by one position."""
+        for number, (title, trio) in enumerate(trios(songs).items()):
+            dry: DrySources = trio
+            if self.signals_folder is not None:
+                title = f"draw-{number + 1}"
+                dry = self.dry(self.signals[0], _DATABASE_SOURCES, self.rng(title), number + 1)
+            azimuths = np.roll(self.azimuths or [], number)
+            office = spaces.Measured(tuple(spaces.Position.at("office", int(one)) for one in azimuths), head=True)
+            factors: Factors = {"song": title, "n_sources": _DATABASE_SOURCES}
+            yield self.spec(title, factors, self.duration, OfficeScene(self.fs, self.duration, dry, office))
 
     def scenes(self) -> Iterator[SceneSpec]:
+        if self.open_songs:
+            return self._in_office(self.open_songs)
+        assert self.folder is not None
         specs: list[SceneSpec] = []
         short = []
         for room, measured in rooms_in(self.folder, self.rooms).items():

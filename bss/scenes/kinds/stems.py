@@ -15,7 +15,10 @@ from bss.base.files import matches
 from bss.scenes.card import DatasetCard, Duration, Rate, SceneCount, grid
 from bss.scenes.composer import compose
 from bss.scenes.music import Rendered, StemFiles, audible_stems, songs_in, stem_files
+from bss.scenes.recorded_music import GuitarAndDrums, OpenSongs, trios
 from bss.scenes.scene import Scene, SceneSpec, seed_of
+
+Stems = StemFiles | Rendered | GuitarAndDrums
 
 
 @dataclass(frozen=True)
@@ -24,15 +27,20 @@ class SongScene:
 
     fs: int
     duration: float
-    stems: StemFiles | Rendered
+    stems: Stems
     pans: list[float]
     groups: list[list[int]]
+    pan_reverberation: bool = True
 
     def build(self) -> Scene:
         stems = self.stems.images(self.fs, self.duration)
         if stems.shape[2] == 2:
             gains = 10 ** (np.outer(self.pans, [1, -1]) / 40)
-            stems = stems * (gains / np.sqrt(np.mean(gains**2, axis=1, keepdims=True)))[:, None]
+            gains = (gains / np.sqrt(np.mean(gains**2, axis=1, keepdims=True)))[:, None]
+            if self.pan_reverberation or isinstance(self.stems, StemFiles):
+                stems = stems * gains
+            else:
+                stems = stems + (gains - 1) * self.stems.direct(self.fs, self.duration)
         images = np.stack([stems[group].sum(0) for group in self.groups])
         found = {"excerpt_start": self.stems.start_for(self.duration)} if isinstance(self.stems, StemFiles) else {}
         return Scene(fs=self.fs, images=images, mixture=images.sum(0), measurements={**found})
@@ -58,6 +66,12 @@ class StemsCard(DatasetCard):
         None, description="Patterns for the percussive stems. The sources are then two: harmonic and percussive."
     )
     pan: OneOrMore[NonNegative] = Field([0], description="Each stem is panned at random by up to so many dB.")
+    pan_reverberation: bool = Field(
+        True, description="False pans the direct sound alone. The files in a `folder` are always panned whole."
+    )
+    open_songs: OpenSongs | None = Field(
+        None, description="Without a folder: this split's recorded guitars, each with sampled drums, and not bands."
+    )
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """This is how a setting brings in its folder, all of whose songs replace the rendered ones."""
@@ -65,6 +79,11 @@ class StemsCard(DatasetCard):
         return super().model_copy(update={**unlimited, **(update or {})}, deep=deep)
 
     def scenes(self) -> Iterator[SceneSpec]:
+        if self.folder is None and self.open_songs:
+            for title, trio in list(trios(self.open_songs).items())[: self.songs]:
+                duo = GuitarAndDrums.of(trio, seed_of(self.seed, title))
+                yield from self._versions(title, duo, ["guitar", "drums"], self.fs or 44_100)
+            return
         if self.folder is None:
             for number in range(1, (self.songs or 1) + 1):
                 piece = Rendered("band", seed_of(self.seed, number))
@@ -91,7 +110,7 @@ class StemsCard(DatasetCard):
         title = song.name if song == folder else "_".join(song.relative_to(folder).parts)
         yield from self._versions(title, StemFiles(tuple(files), start), names, self.fs or headers[0].fs)
 
-    def _versions(self, title: str, stems: StemFiles | Rendered, names: list[str], fs: int) -> Iterator[SceneSpec]:
+    def _versions(self, title: str, stems: Stems, names: list[str], fs: int) -> Iterator[SceneSpec]:
         groups = [[index] for index in range(len(names))]
         if self.percussive:
             drums = [index for index, name in enumerate(names) if matches(name, self.percussive)]
@@ -100,6 +119,7 @@ class StemsCard(DatasetCard):
                 raise InputError(f"percussive: matches {len(drums)} of the stems of {title}: {', '.join(names)}")
         sides = self.rng(title).uniform(-1, 1, len(names))
         for name, point in grid({"pan": self.pan}):
-            blueprint = SongScene(fs, self.duration, stems, (sides * point["pan"]).tolist(), groups)
+            pans = (sides * point["pan"]).tolist()
+            blueprint = SongScene(fs, self.duration, stems, pans, groups, self.pan_reverberation)
             factors = {"song": title, **point, "n_sources": len(groups)}
             yield self.spec("_".join(filter(None, [title, name])), factors, self.duration, blueprint)
