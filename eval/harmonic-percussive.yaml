@@ -1,21 +1,23 @@
 version: 1
-title: Harmonic and percussive parts (Duong, Table 8.7), and a moving talker
+title: Harmonic and percussive parts (Duong, Table 8.7)
 description: >-
-  The published rows are on produced songs. To run on real stems, set stems to their folder. The moving talker is our
-  own trial, for the thesis reports none; its two methods differ in their representation as well as in the prior.
-datasets: [songs, drifting-speaker]
+  The claims are about hpss-multichannel-thesis, which has the settings of Table 8.6. Beside it are our defaults, and
+  hpss-multichannel-held, which keeps one spatial covariance for each frequency. The single-channel method also runs
+  with our lighter prior. The published rows are on produced songs. To run on your own stems, set stems to their folder.
+datasets: [panned-songs, recorded-songs]
 methods:
-  - {method: hpss-multichannel, datasets: songs}
-  - {method: hpss-single-channel, datasets: songs}
-  - {method: hpss-diffusion, datasets: songs}
-  - {method: hpss-median, datasets: songs}
-  - {method: fullrank-moving, datasets: drifting-speaker}
-  - {method: gaussian, label: fullrank-static, options: {spectral: free}, datasets: drifting-speaker}
+  - {method: hpss-multichannel, label: hpss-multichannel-thesis, options: {spectral_gamma: 1, smoothing: 0.25}}
+  - hpss-multichannel
+  - {method: hpss-multichannel, label: hpss-multichannel-held, options: {hold: 1000, iterations: 10}}
+  - hpss-single-channel
+  - {method: hpss-single-channel, options: {gamma: 0.5}}
+  - hpss-diffusion
+  - hpss-median
   - mixture
 tables:
   - name: songs
-    title: Mean scores in dB, centred (0 dB) and Pan+ (3 dB).
-    where: {dataset: songs}
+    title: Mean scores in dB on rendered songs, centred (0 dB) and Pan+ (3 dB).
+    where: {dataset: panned-songs, pan: [0, 3]}
     columns: pan
     values: [sdr, sir, sar, isr]
     published:
@@ -28,42 +30,149 @@ tables:
         - [HPSS-IG, 3, 4.7, 7.7, 8.2, 10.4]
         - [HPSS, 0, 3.8, 5.2, 7.6, 8.7]
         - [HPSS, 3, 3.8, 5.1, 7.5, 8.6]
-  - {name: moving, title: Mean SDR in dB while one talker moves., where: {dataset: drifting-speaker}, columns: drift}
+  - {name: panning, title: Mean SDR in dB by the widest panning., columns: [dataset, pan], digits: 2}
 figures:
-  - {name: songs, title: Scores on the songs., where: {dataset: songs}, x: pan, style: bars}
-  - {name: moving, title: Scores while one talker moves., where: {dataset: drifting-speaker}, x: drift, y: [sdr, sir]}
+  - {name: songs, title: SDR by the widest panning., x: pan, y: [sdr], panels: dataset, style: bars}
 claims:
   - claim: The inverse-gamma prior beats the Gaussian one (dB SDR)
     source: 8.5 and Table 8.7
     published: 1.0
-    where: {pan: 0}
+    where: {dataset: panned-songs, pan: 0}
     of: hpss-single-channel
     minus: hpss-diffusion
-    checked: >-
-      The MAP objective never worsens, and the inverse-gamma prior has the settings of Table 8.6. The thesis gives none
-      for the Gaussian baseline, so its sigma and iterations are ours, and it may be stronger than the thesis's.
+    checked: &baseline >-
+      NOTE-baseline
+  - claim: The inverse-gamma prior beats the Gaussian one (dB SIR)
+    source: 8.5 and Table 8.7
+    published: 2.7
+    where: {dataset: panned-songs, pan: 0}
+    of: hpss-single-channel
+    minus: hpss-diffusion
+    value: sir
+    checked: *baseline
+  - claim: The inverse-gamma prior beats the Gaussian one (dB SAR)
+    source: 8.5 and Table 8.7
+    published: 0.4
+    where: {dataset: panned-songs, pan: 0}
+    of: hpss-single-channel
+    minus: hpss-diffusion
+    value: sar
+    checked: *baseline
+  - claim: The inverse-gamma prior beats the Gaussian one (dB ISR)
+    source: 8.5 and Table 8.7
+    published: 2.0
+    where: {dataset: panned-songs, pan: 0}
+    of: hpss-single-channel
+    minus: hpss-diffusion
+    value: isr
+    checked: *baseline
   - claim: On centred songs, the spatial model adds (dB SDR)
     source: Table 8.7
     published: 0.2
-    where: {pan: 0}
-    of: hpss-multichannel
+    where: {dataset: panned-songs, pan: 0}
+    of: hpss-multichannel-thesis
     minus: hpss-single-channel
-    checked: &scale >-
-      The MAP objective never worsens. Nothing fixes the scale of the time-varying spatial covariances, and our guess is
-      that it takes over part of the variances' job, out of reach of the spectral prior.
+    checked: &spatial >-
+      NOTE-spatial
+  - claim: On centred songs, the spatial model adds (dB SIR)
+    source: Table 8.7
+    published: -0.7
+    where: {dataset: panned-songs, pan: 0}
+    of: hpss-multichannel-thesis
+    minus: hpss-single-channel
+    value: sir
+    checked: *spatial
+  - claim: On centred songs, the spatial model adds (dB SAR)
+    source: Table 8.7
+    published: 0.6
+    where: {dataset: panned-songs, pan: 0}
+    of: hpss-multichannel-thesis
+    minus: hpss-single-channel
+    value: sar
+    checked: *spatial
+  - claim: On centred songs, the spatial model adds (dB ISR)
+    source: Table 8.7
+    published: -0.6
+    where: {dataset: panned-songs, pan: 0}
+    of: hpss-multichannel-thesis
+    minus: hpss-single-channel
+    value: isr
+    checked: *spatial
   - claim: On Pan+, the spatial model adds (dB SDR)
     source: 8.5 and Table 8.7
     published: 0.6
-    where: {pan: 3}
-    of: hpss-multichannel
+    where: {dataset: panned-songs, pan: 3}
+    of: hpss-multichannel-thesis
     minus: hpss-single-channel
-    checked: *scale
+    checked: *spatial
+  - claim: On Pan+, the spatial model adds (dB SIR)
+    source: 8.5 and Table 8.7
+    published: -0.3
+    where: {dataset: panned-songs, pan: 3}
+    of: hpss-multichannel-thesis
+    minus: hpss-single-channel
+    value: sir
+    checked: *spatial
+  - claim: On Pan+, the spatial model adds (dB SAR)
+    source: 8.5 and Table 8.7
+    published: 0.6
+    where: {dataset: panned-songs, pan: 3}
+    of: hpss-multichannel-thesis
+    minus: hpss-single-channel
+    value: sar
+    checked: *spatial
+  - claim: On Pan+, the spatial model adds (dB ISR)
+    source: 8.5 and Table 8.7
+    published: -0.1
+    where: {dataset: panned-songs, pan: 3}
+    of: hpss-multichannel-thesis
+    minus: hpss-single-channel
+    value: isr
+    checked: *spatial
   - claim: Panning helps the multichannel method (dB SDR)
     source: 8.5 and Table 8.7
     published: 0.3
-    where: {method: hpss-multichannel}
+    where: {dataset: panned-songs, method: hpss-multichannel-thesis}
     of: {pan: 3}
     minus: {pan: 0}
-    checked: >-
-      The same songs are compared at both pannings. Our Pan+ pans each stem with its reverberation, which the thesis
-      leaves in place (8.1.4). Our guess is that a covariance for each bin is too free to draw on the panning.
+    checked: &panning >-
+      NOTE-panning
+  - claim: Panning helps the multichannel method (dB SIR)
+    source: 8.5 and Table 8.7
+    published: 0.2
+    where: {dataset: panned-songs, method: hpss-multichannel-thesis}
+    of: {pan: 3}
+    minus: {pan: 0}
+    value: sir
+    checked: *panning
+  - claim: Panning helps the multichannel method (dB SAR)
+    source: 8.5 and Table 8.7
+    published: 0.2
+    where: {dataset: panned-songs, method: hpss-multichannel-thesis}
+    of: {pan: 3}
+    minus: {pan: 0}
+    value: sar
+    checked: *panning
+  - claim: Panning helps the multichannel method (dB ISR)
+    source: 8.5 and Table 8.7
+    published: 0.2
+    where: {dataset: panned-songs, method: hpss-multichannel-thesis}
+    of: {pan: 3}
+    minus: {pan: 0}
+    value: isr
+    checked: *panning
+  - claim: On recordings, the inverse-gamma prior beats the Gaussian one (dB SDR)
+    source: 8.5 and Table 8.7
+    published: 1.0
+    where: {dataset: recorded-songs, pan: 0}
+    of: hpss-single-channel
+    minus: hpss-diffusion
+    checked: *baseline
+  - claim: On recordings with Pan+, the spatial model adds (dB SDR)
+    source: 8.5 and Table 8.7
+    published: 0.6
+    where: {dataset: recorded-songs, pan: 3}
+    of: hpss-multichannel-thesis
+    minus: hpss-single-channel
+    checked: &recorded >-
+      NOTE-recorded

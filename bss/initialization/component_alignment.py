@@ -77,7 +77,10 @@ def component_masks(
     models = [_Components(*factorised(relative**power, count, _ITERATIONS, rng)) for count, power in _FACTORISATIONS]
     evidence = [model.evidence(coherences, weights, steering) for model in models]
     chosen = _best_delays(np.concatenate(evidence), sources)
-    return np.asarray(np.mean([model.masks(own[:, chosen]) for model, own in zip(models, evidence, strict=True)], 0))
+    masks = np.mean([model.masks(own[:, chosen]) for model, own in zip(models, evidence, strict=True)], axis=0)
+    # Notes that always sound together share a component, so each bin's own phase counts too.
+    masks[:, : len(heard)] *= np.exp((coherences * steering.T[chosen, :, None]).real)
+    return np.asarray(masks / masks.sum(0))
 
 
 def _best_delays(evidence: Array, sources: int) -> list[int]:
