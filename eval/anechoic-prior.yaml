@@ -59,7 +59,9 @@ claims:
     minus: rank1-nmf
     value: sdr
     checked: &alike >-
-      NOTE-alike
+      The update is stationary for the paper's objective, and both estimates share one start, which is above mixture on
+      average. They score almost alike. On trios, a prior that weighs 100 times more does move the estimate, but lowers
+      the SDR. We ran a tenth of the paper's iterations, and cannot explain its gain.
   - claim: MAP against ML (dB SIR)
     source: Section 5 and Table 2, synthetic mixtures
     published: 4.52
@@ -99,7 +101,7 @@ claims:
     minus: oracle-rank1-nmf
     value: sdr
     checked: &oracle >-
-      NOTE-oracle
+      True permutations raise both estimates alike, so a failed alignment does not hide a gain of the prior.
   - claim: MAP against ML from true permutations (dB SIR)
     source: Section 5 and Table 2, synthetic mixtures
     published: 4.52
@@ -116,7 +118,7 @@ claims:
     minus: rank1-nmf
     value: sdr
     checked: &measured >-
-      NOTE-measured
+      The two estimates differ only in SAR. Our microphones are the ears of a dummy head, and not a pair 1 m apart.
   - claim: MAP against ML in a real room (dB SIR)
     source: Section 5 and Table 2, live recordings
     published: 2.35
