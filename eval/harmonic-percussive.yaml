@@ -41,7 +41,8 @@ claims:
     of: hpss-single-channel
     minus: hpss-diffusion
     checked: &baseline >-
-      NOTE-baseline
+      The MAP objective never worsens, and the inverse-gamma prior has the settings of Table 8.6. The thesis gives none
+      for the Gaussian baseline, so its sigma and iterations are ours, and it may be stronger than the thesis's.
   - claim: The inverse-gamma prior beats the Gaussian one (dB SIR)
     source: 8.5 and Table 8.7
     published: 2.7
@@ -73,7 +74,8 @@ claims:
     of: hpss-multichannel-thesis
     minus: hpss-single-channel
     checked: &spatial >-
-      NOTE-spatial
+      The objective never worsens, and the covariances keep unit trace. As in the thesis, SAR rises while SIR and ISR
+      fall. The two sides also differ in representation, which the thesis does not state.
   - claim: On centred songs, the spatial model adds (dB SIR)
     source: Table 8.7
     published: -0.7
@@ -136,7 +138,8 @@ claims:
     of: {pan: 3}
     minus: {pan: 0}
     checked: &panning >-
-      NOTE-panning
+      The reverberation stays in place, as in 8.1.4. A covariance for each bin gains little even from 12 dB of panning.
+      One that is held for the whole song does gain on rendered songs, but not on the recorded ones.
   - claim: Panning helps the multichannel method (dB SIR)
     source: 8.5 and Table 8.7
     published: 0.2
@@ -175,4 +178,4 @@ claims:
     of: hpss-multichannel-thesis
     minus: hpss-single-channel
     checked: &recorded >-
-      NOTE-recorded
+      Every method is below mixture on these distorted guitars, so the margin says little.
