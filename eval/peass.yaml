@@ -3,17 +3,17 @@ title: Perceptual scores (the PEASS columns of Duong, Tables 8.2 to 8.4 and 8.7)
 description: >-
   A small sample, and no test of the thesis. The scores come from python-peass, which has not been validated against the
   original PEASS, and the published rows are on other recordings, so the two cannot be compared. Each method separates
-  the whole scene, and only the middle 2 s are scored. Each figure rests on one to three scenes, too few for an interval
+  the whole scene, and only the middle 2.5 s are scored. Each figure rests on one to three scenes, too few for an interval
   or a claim. For all the scenes at full length, run the tables' own experiments with the setting peass=true.
 opt_in: true
 analyses:
   - {analysis: peass-underdetermined, dataset: underdetermined-speech, where: {signals: female}}
   - {analysis: peass-determined, dataset: determined-speech, where: {signals: mixed}}
   - {analysis: peass-noise, dataset: noisy-speech, where: {signals: female, place: centre}}
-  - {analysis: peass-songs, dataset: songs, where: {song: rendered-1}}
+  - {analysis: peass-songs, dataset: panned-songs, where: {song: rendered-1, pan: [0, 3]}}
 tables:
   - name: underdetermined
-    title: OPS by python-peass, on 2 s of one scene in each column (Table 8.2).
+    title: OPS by python-peass, on 2.5 s of one scene in each column (Table 8.2).
     table: peass-underdetermined
     columns: [t60, n_sources]
     values: ops
@@ -39,7 +39,7 @@ tables:
         - [Sawada, 0.25, 3, 38]
         - [Sawada, 0.25, 4, 21]
   - name: determined
-    title: Scores by python-peass, on 2 s of two scenes (Table 8.3).
+    title: Scores by python-peass, on 2.5 s of two scenes (Table 8.3).
     table: peass-determined
     values: &peass [ops, ips, aps, tps]
     digits: 0
@@ -52,7 +52,7 @@ tables:
         - [Ono, 29.0, 55.7, 45.8, 49.7]
         - [Ono 2, 25.4, 47.2, 42.2, 46.1]
   - name: noise
-    title: Scores by python-peass, on 2 s of one talker in three noises (Table 8.4).
+    title: Scores by python-peass, on 2.5 s of one talker in three noises (Table 8.4).
     table: peass-noise
     values: *peass
     digits: 0
@@ -66,7 +66,7 @@ tables:
         - [Hirata, 16.3, 35.2, 28.3, 39.4]
         - [Sawada, 38.4, 51.2, 78.4, 73.4]
   - name: songs
-    title: Scores by python-peass, on 2 s of one rendered song, centred (0 dB) and Pan+ (3 dB) (Table 8.7).
+    title: Scores by python-peass, on 2.5 s of one rendered song, centred (0 dB) and Pan+ (3 dB) (Table 8.7).
     table: peass-songs
     columns: pan
     values: *peass

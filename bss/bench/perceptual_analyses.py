@@ -14,7 +14,10 @@ from bss.metrics.measuring import require_packages
 from bss.metrics.perceptual import perceptual_scores
 from bss.scenes.scene import Scene
 
-EXCERPT_SECONDS = 2.0
+EXCERPT_SECONDS = 2.5
+
+# Where a method's defaults are ours, the options that give it the thesis's settings (Table 8.6).
+THESIS_OPTIONS: dict[str, dict[str, Any]] = {"hpss-multichannel": {"spectral_gamma": 1.0, "smoothing": 0.25}}
 
 
 def excerpt_scores(names: Sequence[str], scenes: Iterable[Scene]) -> Iterator[dict[str, Any]]:
@@ -23,14 +26,15 @@ def excerpt_scores(names: Sequence[str], scenes: Iterable[Scene]) -> Iterator[di
     for scene in scenes:
         scorer, excerpt = Scorer(scene.images), _middle(scene)
         for method in map(find_method, names):
-            estimates = method.run(problem_for(scene, method, {}), {})
+            options = THESIS_OPTIONS.get(method.name, {})
+            estimates = method.run(problem_for(scene, method, options), options)
             ratios = scorer(estimates)
             matched = estimates[ratios.permutation]
             scores = {"sdr": ratios.sdr, **perceptual_scores(scene.images[:, excerpt], matched[:, excerpt], scene.fs)}
             for index in range(len(matched)):
                 yield {
                     "scene": scene.name,
-                    "method": method.name,
+                    "method": f"{method.name}-thesis" if options else method.name,
                     "source": index + 1,
                     **{name: float(values[index]) for name, values in scores.items()},
                     "independent_unit": scene.unit,

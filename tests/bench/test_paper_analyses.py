@@ -74,7 +74,7 @@ def test_peass_hears_the_middle_of_each_source_beside_its_own_estimate(monkeypat
     rows = list(perceptual_analyses.full_rank([scene]))
     assert [(row["source"], row["ops"], row["t60"]) for row in rows] == [(1, 1, 0.1), (2, 2, 0.1)]
     for image, (target, estimate) in zip(images, heard, strict=True):
-        assert np.array_equal(target, image[1500:3500]) and np.allclose(estimate, 0.9 * target)
+        assert np.array_equal(target, image[1250:3750]) and np.allclose(estimate, 0.9 * target)
 
 
 @pytest.mark.parametrize(
@@ -99,3 +99,9 @@ def test_an_opt_in_experiment_runs_only_when_it_is_named(cli, folder, monkeypatc
     status, _, error = cli("bench", *words)
     assert (status, asked) == (0, planned)
     assert ("bss bench slow" in error) == told
+
+
+def test_peass_and_table_8_7_give_a_method_the_same_settings():
+    entries = Workspace(ROOT).experiment("harmonic-percussive").methods
+    thesis = {entry.method: entry.options for entry in entries if entry.label == f"{entry.method}-thesis"}
+    assert thesis == perceptual_analyses.THESIS_OPTIONS
