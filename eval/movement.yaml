@@ -29,7 +29,7 @@ tables:
     digits: 2
 figures:
   - {name: metrics-against-movement, title: Scores against the movement at a nominal 250 ms., where: *thesis, x: movement}
-  - {name: sdr-by-t60, title: SDR against the movement at each T60., where: *models, x: movement, y: sdr, panels: t60}
+  - {name: sdr-by-t60, title: SDR against the movement at each T60., where: *models, x: movement, y: sdr, series: t60, panels: method}
 claims:
   - claim: After 5 degrees, rank-1 has lost more than full-rank (dB SDR)
     source: "4.3.3"
