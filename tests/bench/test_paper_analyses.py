@@ -11,6 +11,7 @@ from bss.bench.claim_spec import ClaimSpec
 from bss.bench.claims import judged
 from bss.bench.workflow import runner
 from bss.bench.workspace import Workspace
+from bss.methods.registry import find_method
 from bss.scenes.datasets import load_dataset
 from bss.scenes.scene import Scene
 from tests.helpers import ROOT, write
@@ -103,5 +104,6 @@ def test_an_opt_in_experiment_runs_only_when_it_is_named(cli, folder, monkeypatc
 
 def test_peass_and_table_8_7_give_a_method_the_same_settings():
     entries = Workspace(ROOT).experiment("harmonic-percussive").methods
-    thesis = {entry.method: entry.options for entry in entries if entry.label == f"{entry.method}-thesis"}
+    labelled = [entry for entry in entries if entry.label == f"{entry.method}-thesis"]
+    thesis = {entry.method: find_method(entry.method).options(entry.options) for entry in labelled}
     assert thesis == perceptual_analyses.THESIS_OPTIONS
