@@ -123,7 +123,7 @@ def build_parser() -> argparse.ArgumentParser:
     train.add_argument("--sources", type=Path, metavar="DIR", help="your recordings, each of one talker or instrument")
     train.add_argument("--start", metavar="FILE", help="weights to go on from, or `shipped` (default: random ones)")
     train.add_argument(
-        "--rounds", type=int, default=1700, metavar="N", help="of two scenes each (default: %(default)s)"
+        "--rounds", type=int, default=1300, metavar="N", help="of two scenes each (default: %(default)s)"
     )
     train.add_argument("--scenes", type=int, default=700, metavar="N", help="to simulate (default: %(default)s)")
     train.add_argument("--seed", type=int, default=0, metavar="N")
