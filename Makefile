@@ -1,6 +1,8 @@
 PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
+# All but train, whose PyTorch would add gigabytes to every install.
+EXTRAS := peers speech-metrics peass cluster dev
 
 .PHONY: quick results test lint check benchmarks install lock schemas
 
@@ -36,7 +38,7 @@ install: .venv/installed
 
 # Needs uv. Keeps the present pins where it can; add UPGRADE=--upgrade to move them.
 lock:
-	uv pip compile pyproject.toml --all-extras --python-version 3.11 --no-header --no-annotate $(UPGRADE) -o requirements.lock
+	uv pip compile pyproject.toml $(EXTRAS:%=--extra %) --python-version 3.11 --no-header --no-annotate $(UPGRADE) -o requirements.lock
 
 schemas: install
 	$(BIN)/python -m bss.bench.schemas docs/schemas

@@ -4,7 +4,7 @@ import argparse
 import importlib
 import os
 
-NAMES = ("core", "blind", "nmf", "localization", "scaling", "agreement", "targets")
+NAMES = ("core", "blind", "nmf", "localization", "scaling", "agreement", "learned", "release_quality", "targets")
 SLOW = ("long", "experiments")
 
 

@@ -9,6 +9,7 @@ datasets: [panned-speech, songs, hall-ensembles, spread-microphones, underdeterm
 methods:
   - {method: mixture, datasets: [panned-speech, songs, hall-ensembles, underdetermined-speech, determined-speech, speech-rooms], on_added: true}
   - {method: auto, datasets: [panned-speech, underdetermined-speech, determined-speech, speech-rooms], on_added: true}
+  - {method: learned, datasets: [panned-speech, underdetermined-speech, determined-speech, speech-rooms], on_added: true}
   - {method: cacgmm, datasets: [underdetermined-speech, determined-speech, speech-rooms], on_added: true}
   - {method: fullrank, datasets: [underdetermined-speech, determined-speech, speech-rooms], on_added: true}
   - {method: binary-mask, datasets: [underdetermined-speech, determined-speech, speech-rooms], on_added: true}
@@ -61,6 +62,7 @@ methods:
   - {method: sparse-em, datasets: underdetermined-speech}
   - {method: sparse-vb, datasets: underdetermined-speech}
   - {method: oracle-nmf-dictionary, datasets: underdetermined-speech}
+  - {method: oracle-rank1-nmf, datasets: underdetermined-speech}
   - {method: local-gaussian, datasets: panned-speech}
   - {method: ssdp, datasets: panned-speech}
   - {method: lp, datasets: panned-speech}
@@ -88,6 +90,6 @@ figures:
     title: Three talkers and two microphones, against the reverberation time.
     where:
       dataset: speech-rooms
-      method: [oracle-fullrank, auto, cacgmm, fullrank, ssspy-cacgmm, pra-fastmnmf2, mixture]
+      method: [oracle-fullrank, learned, auto, cacgmm, fullrank, ssspy-cacgmm, pra-fastmnmf2, mixture]
     x: t60
     y: [sdr, sir]

@@ -13,6 +13,8 @@ methods:
   - {method: oracle-fullrank, label: oracle-fullrank, options: {noise: true}, datasets: standard}
   - auto
   - {method: auto, label: auto-background, options: {background: true}, datasets: standard-1-noise}
+  - {method: learned, datasets: standard}
+  - {method: learned, label: learned-background, options: {background: true}, datasets: standard-1-noise}
   - {method: fullrank, datasets: standard}
   - {method: cacgmm, datasets: standard}
   - {method: fastmnmf, datasets: standard}
@@ -76,7 +78,7 @@ figures:
     title: Image SDR in each condition.
     where:
       dataset: *conditions
-      method: &compared [oracle-ratio-mask, auto, fullrank, cacgmm, fastmnmf, best peer, mixture]
+      method: &compared [oracle-ratio-mask, learned, auto, fullrank, cacgmm, fastmnmf, best peer, mixture]
     x: condition
     y: sdr
     style: bars

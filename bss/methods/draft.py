@@ -20,7 +20,7 @@ from bss.transforms.covariance import summed_powers
 _log = logging.getLogger("bss")
 
 DRY_DB = 6.0
-_FRAMES_PER_WINDOW = 16  # A window is at most this fraction of the recording.
+FRAMES_PER_WINDOW = 16  # A window is at most this fraction of the recording.
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,6 @@ def first_draft(problem: Problem, directions: Directions, iterations: int, witho
 def _analyses(problem: Problem, ratio: float) -> list[Analysis]:
     """For the clustering and for the two passes of EM. Windows are longer with more reverberation."""
     windows = (0.128, 0.16, 0.192) if ratio >= DRY_DB else (0.16, 0.192, 0.256) if ratio > -3 else (0.16, 0.256, 0.192)
-    allowed = np.minimum(windows, len(problem.mixture) / problem.fs / _FRAMES_PER_WINDOW)
+    allowed = np.minimum(windows, len(problem.mixture) / problem.fs / FRAMES_PER_WINDOW)
     _log.info("auto: clustering with a window of %.3g s, then EM with %.3g s and %.3g s", *allowed)
     return [Analysis.overlapping(problem.mixture, problem.fs, window, single=True) for window in allowed]

@@ -94,7 +94,7 @@ def _excerpts(files: Sequence[Path], count: int, rng: np.random.Generator) -> tu
     """From different files, and never silent."""
     found: dict[Path, _Excerpt] = {}
     for _ in range(_ATTEMPTS * count):
-        path = files[rng.integers(len(files))]
+        path = files[int(rng.integers(len(files)))]
         if path in found:
             continue
         facts = header(path)

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 
-from bss import __version__
 from bss.base.arrays import Array
 from bss.base.files import digest
 from bss.gaussian.network import read_arrays, write_arrays
@@ -42,7 +42,7 @@ class Training:
 
     @property
     def folder(self) -> Path:
-        return self.work / digest([__version__, self.material.key, self.seed])
+        return self.work / digest([version("bss-bench"), self.material.key, self.seed])
 
     @property
     def checkpoint(self) -> Path:
@@ -55,7 +55,8 @@ class Training:
         start = Network({name: stored[name] for name in shapes()}) if stored else self.start
         network = TrainableNetwork.of(start, fastest_type())
         optimiser = Optimiser.of(network, stored)
-        gains, curve = (stored[name].tolist() if stored else [] for name in ("gains", "curve"))
+        gains: list[float] = stored["gains"].tolist() if stored else []
+        curve: list[list[float]] = stored["curve"].tolist() if stored else []
         if stored:
             say(f"going on after round {len(gains)} of {self.rounds}")
         for number in range(len(gains) + 1, self.rounds + 1):
@@ -63,7 +64,7 @@ class Training:
             gains.append(train_round(network, self._examples(number), rng, partial(self._step, optimiser, number)))
             if number * _VALIDATIONS // self.rounds > (number - 1) * _VALIDATIONS // self.rounds:
                 since = int(curve[-1][0]) if curve else 0
-                curve.append([number, np.mean(gains[since:]), self._validated(network.frozen())])
+                curve.append([number, float(np.mean(gains[since:])), self._validated(network.frozen())])
                 say("round {}: gain {:+.2f} dB in training, {:+.2f} dB in validation".format(*curve[-1]))
             if number % _CHECKPOINT_ROUNDS == 0 or number == self.rounds:
                 history = {"gains": np.array(gains), "curve": np.array(curve)}

@@ -87,7 +87,8 @@ class NeuralVariances:
 
 def _smoothed(powers: Array) -> Array:
     roots = np.sqrt(np.sqrt(powers))
-    return np.square(np.square(np.stack([local_average(one[:, None], 0.5, 0.2)[:, 0] for one in roots])))
+    means = np.stack([local_average(one[:, None], 0.5, 0.2)[:, 0] for one in roots])
+    return np.asarray(np.square(np.square(means)))
 
 
 def _coefficients(observed: Array) -> Array:

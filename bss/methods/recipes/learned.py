@@ -7,38 +7,43 @@ from bss.base.arrays import Array
 from bss.gaussian.network import load_network
 from bss.gaussian.neural.network import Network
 from bss.methods.analysis import Analysis
+from bss.methods.bands import Bands
 from bss.methods.conditioning import recipe
-from bss.methods.draft import first_draft
+from bss.methods.diagnosis import hedged
+from bss.methods.draft import FRAMES_PER_WINDOW, Draft, first_draft
 from bss.methods.neural_pass import RATE, NeuralPass
 from bss.methods.options import Iterations
 from bss.methods.problem import Problem
 from bss.methods.recipes.auto import blind_directions, is_panned, unpanned
 
-_WINDOWS = (0.128, 0.192)
+_PASSES = ((0.192, 2), (0.256, 4))  # The window in seconds, and the iterations.
 
 
 @recipe("learned")
 def learned(problem: Problem, *, iterations: Iterations = 12, background: bool = False, weights: str = "") -> Array:
     """The best method for speech: `auto`'s start, then EM in which a small trained network sets the variances."""
-    network = load_network(weights)
-    directions = blind_directions(problem, problem.n_sources - background)
+    network, bands = load_network(weights), Bands.of(problem)
+    directions = blind_directions(bands.low, problem.n_sources - background)
     if is_panned(directions) and not background:
         return unpanned(problem, 2 * iterations)
-    draft = first_draft(problem, directions, iterations, "nothing", background)
-    return draft.delivered(_refined(problem, draft.images, network, draft.refinement.noise), np.inf)
+    draft = first_draft(bands.low, directions, iterations, "nothing", background)
+    images, agreement_db = draft.images, np.inf
+    if not draft.refinement.turns:  # Between turns, the network finds nothing to mend.
+        images, agreement_db = _refined(draft, bands.low.fs, network)
+    images[: draft.sources] = hedged(images[: draft.sources], draft.decisive, draft.refinement.noise)
+    return bands.joined(draft.delivered(images, agreement_db))
 
 
-def _refined(problem: Problem, images: Array, network: Network, noise: bool) -> Array:
-    rate = min(problem.fs, RATE)
-    before = np.stack([resample(image, problem.fs, rate) for image in images])
-    after = before
-    for window in _WINDOWS:
-        after = (
-            NeuralPass.begun(Analysis.overlapping(before.sum(0), rate, window), after, network, noise)
-            .advanced(2)
-            .images()
-        )
-    for image, change in zip(images, after - before, strict=True):
-        change = resample(change, rate, problem.fs)[: len(image)]
-        image[: len(change)] += change
-    return images
+def _refined(draft: Draft, fs: int, network: Network) -> tuple[Array, float]:
+    """The images, changed in the network's band alone, and how well the last two passes agree there."""
+    rate = min(fs, RATE)
+    passes = [np.stack([resample(image, fs, rate) for image in draft.images])]
+    mixture = passes[0].sum(0)
+    for window, iterations in _PASSES:
+        stft = Analysis.overlapping(mixture, rate, min(window, draft.seconds / FRAMES_PER_WINDOW))
+        passes.append(NeuralPass.begun(stft, passes[-1], network, draft.refinement.noise).advanced(iterations).images())
+    images = draft.images.copy()
+    for image, change in zip(images, passes[-1] - passes[0], strict=True):
+        raised = resample(change, rate, fs)[: len(image)]
+        image[: len(raised)] += raised
+    return draft.clustering.completed(images), draft.agreement(passes[-2], passes[-1])

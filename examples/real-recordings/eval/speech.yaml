@@ -3,6 +3,7 @@ title: Real rooms
 datasets: [real-rooms, four-microphones]
 methods:
   - auto
+  - learned
   - mixture
   - {method: pra-ilrma, datasets: real-rooms}
 tables:
