@@ -127,7 +127,7 @@ class _AlsoName(BeforeValidator):
         return {"anyOf": [{"type": "string"}, handler(core)]}
 
 
-def or_just(key: str, kind: Any = None) -> BeforeValidator:
+def or_just(key: str) -> BeforeValidator:
     """Lets a bare name stand for {key: name}."""
     return _AlsoName(lambda entry: {key: entry} if isinstance(entry, str) else entry)
 

@@ -11,8 +11,8 @@ from math import isqrt
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.base.blocks import quadratic_root
 from bss.base.compute import kernel
+from bss.base.two_by_two import quadratic_root
 
 
 @cache

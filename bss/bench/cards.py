@@ -62,9 +62,9 @@ class ExperimentCard(Card):
     """The heading in the report. By default, the card's name."""
     description: str = ""
     """A few sentences for the report: what is compared, and any caveat."""
-    datasets: OneOrMore[Annotated[DatasetEntry, or_just("dataset", DatasetEntry)]] = []
+    datasets: OneOrMore[Annotated[DatasetEntry, or_just("dataset")]] = []
     """Names, or entries that keep only some of a dataset's scenes."""
-    methods: OneOrMore[Annotated[MethodEntry, or_just("method", MethodEntry)]] = []
+    methods: OneOrMore[Annotated[MethodEntry, or_just("method")]] = []
     """Names, or entries with options. Each runs on every dataset, unless it names its own."""
     include_added: bool | Literal["methods"] = Field(
         False, description="Also every method and dataset that is not built in; or only the methods."

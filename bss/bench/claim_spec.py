@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from bss.base.cards import Card, Name, OneOrMore, Positive, or_just
 from bss.report.specs import Filter
 
-Rows = Annotated[Filter, or_just("method", Filter)]
+Rows = Annotated[Filter, or_just("method")]
 
 
 class ClaimSpec(Card):

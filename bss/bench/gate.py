@@ -18,7 +18,7 @@ from bss.base.cards import FORMAT_VERSION, Card, Name, NonNegative, Version, val
 from bss.base.errors import InputError, suggestion, unknown
 from bss.base.files import shipped, write_bytes, write_json
 from bss.base.text import read_json
-from bss.bench.evaluation import Protocol, evaluate
+from bss.bench.evaluation import EvaluationRules, evaluate
 from bss.bench.workspace import Workspace
 from bss.methods.plugins import load_folder
 from bss.methods.registry import find_method
@@ -173,8 +173,8 @@ def _run(folder: Path, scenes: Path, check: Check) -> Measurement:
     method, extra = find_method(check.method), CATALOG[check.metric or check.usual_metric].extra
     if method.missing_packages:
         return Measurement(check, check.metric or check.usual_metric, {}, method.missing_packages[0])
-    limit = 200 if check.dataset == DATASET else Protocol.time_limit
-    protocol = Protocol(extra_metrics=[extra] if extra else [], time_limit=limit)
+    limit = 200 if check.dataset == DATASET else EvaluationRules.time_limit
+    protocol = EvaluationRules(extra_metrics=[extra] if extra else [], time_limit=limit)
     results = evaluate(folder, check.dataset, load_scenes(scenes), method, {}, protocol)
     return measurement_of(check, [result.record for result in results])
 

@@ -12,7 +12,7 @@ from bss.base.cards import validate
 from bss.base.errors import InputError, MethodFailure, warn
 from bss.base.progress import progress_bar
 from bss.bench.cards import ExperimentCard
-from bss.bench.evaluation import Protocol, evaluate_with
+from bss.bench.evaluation import EvaluationRules, evaluate_with
 from bss.bench.loading import Name, Scenes, TrainingStream, load_dataset
 from bss.bench.published import published_runs
 from bss.bench.ranking import Entrants, ranking
@@ -88,7 +88,7 @@ def evaluate(
     variant = Variant(with_options(chosen.name, options), with_options(chosen.name, options), chosen, options, {}, None)
     dataset = [dataset] if isinstance(dataset, Scene) else dataset
     scenes = dataset if isinstance(dataset, Iterable) and not isinstance(dataset, str) else load_dataset(dataset)
-    records = _run(variant, scenes, Protocol(extra_metrics=card.all_extra_metrics), verbose)
+    records = _run(variant, scenes, EvaluationRules(extra_metrics=card.all_extra_metrics), verbose)
     rivals = _rivals(records, scenes.as_shipped) if isinstance(scenes, Scenes) else []
     table = score_table(records)
     place = _place(variant, records, rivals, None if card.rank_by == "auto" else card.rank_by)
@@ -102,7 +102,7 @@ def _listed(names: Sequence[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
 
-def _run(variant: Variant, scenes: Iterable[Scene], protocol: Protocol, verbose: bool) -> list[Record]:
+def _run(variant: Variant, scenes: Iterable[Scene], protocol: EvaluationRules, verbose: bool) -> list[Record]:
     errors: list[BaseException] = []
 
     def here(problem: Problem, options: dict[str, Any], _: float) -> Outcome:

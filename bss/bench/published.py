@@ -9,7 +9,7 @@ from typing import Any
 
 from bss.base.errors import InputError
 from bss.base.files import shipped
-from bss.bench.evaluation import Protocol
+from bss.bench.evaluation import EvaluationRules
 from bss.methods.registry import Method
 from bss.metrics.catalog import CATALOG
 from bss.report.formats import read_csv
@@ -29,10 +29,10 @@ class PublishedRun:
     label: str
     method: str
     options: dict[str, Any]
-    protocol: Protocol
+    protocol: EvaluationRules
     trained_on: str = ""
 
-    def stands_for(self, method: Method, options: Mapping[str, Any], protocol: Protocol) -> bool:
+    def stands_for(self, method: Method, options: Mapping[str, Any], protocol: EvaluationRules) -> bool:
         same_method = method.built_in and method.name == self.method
         same_options = all_options(method, options) == all_options(method, self.options)
         same_scoring = (protocol.scorer, protocol.permute) == (self.protocol.scorer, self.protocol.permute)
@@ -77,7 +77,7 @@ def _runs_in(folder: Path) -> list[PublishedRun]:
     provenance = _provenance(folder)
     if provenance["settings"]:  # A checkout whose results were made from other data.
         return []
-    release, protocol = provenance["versions"]["bss-bench"], Protocol(**provenance.get("protocol", {}))
+    release, protocol = provenance["versions"]["bss-bench"], EvaluationRules(**provenance.get("protocol", {}))
     training = training_in(provenance)
     return [
         PublishedRun(release, folder, protocol=protocol, trained_on=training.get(run["label"], ""), **run)

@@ -63,7 +63,7 @@ def _package_files() -> dict[str, Path]:
     published = [f"results/{experiment}/{name}" for experiment in EXPERIMENTS for name in FILES]
     data = [
         path
-        for name in ("Snakefile", "workflow", "datasets", "eval", *published)
+        for name in ("Snakefile", "workflow", "datasets", "eval", "docs", *published)
         for path in files_under(shipped(name))
     ]
     code = {f"bss/{path.relative_to(PACKAGE).as_posix()}": path for path in files_under(PACKAGE)}

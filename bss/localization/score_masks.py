@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bss.audio.score import Score
+from bss.audio.midi import Score
 from bss.base.arrays import Array
 from bss.localization.gcc import Spectra
 

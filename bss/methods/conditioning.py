@@ -11,9 +11,9 @@ import numpy as np
 from bss.base import scratch
 from bss.base.arrays import Array
 from bss.base.errors import NotApplicable, warn
-from bss.methods.blocks import in_blocks
 from bss.methods.channels.diagnosis import Findings, examine
 from bss.methods.channels.repair import repaired, with_channels
+from bss.methods.long_recordings import in_blocks
 from bss.methods.problem import Problem, Track
 from bss.methods.registry import registering
 

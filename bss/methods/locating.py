@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bss.audio.checks import checked_mixture, checked_rate, whole_number
-from bss.audio.score import read_score
+from bss.audio.midi import read_score
 from bss.base.arrays import Array
 from bss.base.errors import InputError, NotApplicable, warn
 from bss.base.limits import MAX_SOURCES

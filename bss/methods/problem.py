@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from bss.acoustics.geometry import Geometry
-from bss.audio.score import Score
+from bss.audio.midi import Score
 from bss.base.arrays import Array
 
 Track = Literal["blind", "informed", "semi-blind", "oracle"]

@@ -14,10 +14,10 @@ from bss.audio.checks import checked_mixture, checked_rate, whole_number
 from bss.base.arrays import Array
 from bss.base.errors import InputError, NotApplicable, warn
 from bss.base.limits import MAX_SOURCES
-from bss.methods.blocks import spread_excerpts
 from bss.methods.channels.diagnosis import Findings, examine
 from bss.methods.channels.repair import mended, repaired
 from bss.methods.conditioning import examined, independent_channels
+from bss.methods.long_recordings import spread_excerpts
 from bss.methods.plugins import chosen_method
 from bss.methods.problem import Problem, visible_geometry
 from bss.methods.registry import Method

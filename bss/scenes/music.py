@@ -11,7 +11,7 @@ import numpy as np
 import soundfile
 
 from bss.audio.files import AUDIO_SUFFIXES, read_excerpt, resample, subfolders
-from bss.audio.score import Score, read_bach10_notes
+from bss.audio.midi import Score, read_bach10_notes
 from bss.base.arrays import TINY, Array
 from bss.base.errors import InputError, warn
 from bss.base.files import files_in, matches

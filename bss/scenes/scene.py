@@ -12,7 +12,7 @@ import numpy as np
 
 from bss.acoustics.geometry import Geometry
 from bss.acoustics.geometry_file import geometry_content
-from bss.audio.score import Score
+from bss.audio.midi import Score
 from bss.base.arrays import Array
 from bss.base.errors import InputError
 from bss.base.files import atomic, digest

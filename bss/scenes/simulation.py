@@ -9,7 +9,7 @@ import numpy as np
 
 from bss.acoustics.field import measured_t60, wall_reflection
 from bss.acoustics.geometry import Geometry
-from bss.audio.score import Score
+from bss.audio.midi import Score
 from bss.base.arrays import Array
 from bss.base.errors import InputError
 from bss.base.limits import MAX_IMAGE_ORDER

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from bss import InputError, InputWarning
 from bss.acoustics.geometry_file import geometry_content, load_geometry
-from bss.audio.score import read_score
+from bss.audio.midi import read_score
 from bss.base.files import slug
 from bss.bench.gate import read_baseline
 from bss.bench.workflow.plan import Plan

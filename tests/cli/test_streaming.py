@@ -14,7 +14,7 @@ import soundfile
 import bss
 from bss.audio.files import read_audio, read_recording, resample, resampled_blocks
 from bss.base import compute, scratch
-from bss.methods import blocks, conditioning, registry, separation
+from bss.methods import conditioning, long_recordings, registry, separation
 from bss.methods.channels.channel import Clock
 from bss.methods.channels.diagnosis import Findings
 from tests.audio.test_formats import encode, sweeps
@@ -34,8 +34,8 @@ def small(folder, monkeypatch):
     """Limits under which a minute at 4 kHz is a long recording."""
     conditioning.recipe("halves")(halves)
     registry.register(replace(registry._methods.pop("halves"), origin=registry.find_method("auto").origin))
-    monkeypatch.setattr(blocks, "WHOLE_SAMPLES", 0)
-    monkeypatch.setattr(blocks, "BLOCK_SAMPLES", 0)
+    monkeypatch.setattr(long_recordings, "WHOLE_SAMPLES", 0)
+    monkeypatch.setattr(long_recordings, "BLOCK_SAMPLES", 0)
     monkeypatch.setattr(scratch, "SPAN_SAMPLES", 30_011)
     monkeypatch.setattr(scratch, "LARGEST_IN_MEMORY", 100_000)
     monkeypatch.setattr(scratch, "_WRITE_BYTES", 50_000)

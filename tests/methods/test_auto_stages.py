@@ -6,7 +6,7 @@ import pytest
 from scipy.signal import fftconvolve
 
 import bss
-from bss.bench.evaluation import Protocol, evaluate_with
+from bss.bench.evaluation import EvaluationRules, evaluate_with
 from bss.bench.worker import attempt
 from bss.initialization.activity import Activity
 from bss.initialization.cacgmm import cluster, shapes_from, whitened_planes
@@ -33,7 +33,9 @@ def evaluated(scene, name, **options):
     method = find_method(name)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        (one,) = evaluate_with(lambda *given: attempt(method, *given[:2]), "", [scene], method, options, Protocol())
+        (one,) = evaluate_with(
+            lambda *given: attempt(method, *given[:2]), "", [scene], method, options, EvaluationRules()
+        )
     assert one.record["status"] == "ok", one.record["cause"]
     return one.record["sources"], " ".join(str(warning.message) for warning in caught)
 

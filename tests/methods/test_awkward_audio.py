@@ -7,7 +7,7 @@ import pytest
 import soxr
 
 import bss
-from bss.methods import blocks
+from bss.methods import long_recordings
 from bss.methods.registry import all_methods
 from tests.helpers import mean_sdr
 
@@ -102,12 +102,12 @@ def test_a_source_keeps_its_output_across_blocks_and_a_long_pause(monkeypatch):
     geometry = bss.Geometry([[2, 1, 1], [2.08, 1, 1]], [[1.2, 1.6, 1], [2.1, 2, 1], [2.8, 1.6, 1]], [4, 3, 2.5], 0.1)
     images = RoomScene(8000, 60, speech("female", 3, 60, None, None), geometry).build().images
     images[1, 10 * 8000 : 50 * 8000] = 0
-    monkeypatch.setattr(blocks, "WHOLE_SAMPLES", 0)
-    monkeypatch.setattr(blocks, "BLOCK_SAMPLES", 20 * 8000)
+    monkeypatch.setattr(long_recordings, "WHOLE_SAMPLES", 0)
+    monkeypatch.setattr(long_recordings, "BLOCK_SAMPLES", 20 * 8000)
     steps = []
-    token = blocks.progress.set(lambda done, total: steps.append((done, total)))
+    token = long_recordings.progress.set(lambda done, total: steps.append((done, total)))
     estimates = bss.separate(images.sum(0), 8000, 3, iterations=3)
-    blocks.progress.reset(token)
+    long_recordings.progress.reset(token)
     np.testing.assert_allclose(estimates.sum(0), images.sum(0), atol=1e-7)
     first, last = (bss.score(images[:, part], estimates[:, part]) for part in (slice(80000), slice(-80000, None)))
     assert first.permutation.tolist() == last.permutation.tolist() and min(*first.sdr, *last.sdr) > 5

@@ -10,7 +10,7 @@ import soundfile
 import soxr
 
 import bss
-from bss.methods import blocks, conditioning
+from bss.methods import conditioning, long_recordings
 from bss.methods.channels.channel import Clock
 from bss.methods.channels.diagnosis import examine
 from bss.methods.registry import find_method
@@ -244,8 +244,8 @@ def test_the_background_is_one_more_image_and_stays_last_in_blocks(folder, monke
     mixture = rng.standard_normal((25 * 4000, 2))
     run = find_method("shares").function
     assert len(run(bss.Problem(mixture=mixture, fs=4000, n_sources=1), background=True)) == 2
-    monkeypatch.setattr(blocks, "WHOLE_SAMPLES", 0)
-    monkeypatch.setattr(blocks, "BLOCK_SAMPLES", 0)
+    monkeypatch.setattr(long_recordings, "WHOLE_SAMPLES", 0)
+    monkeypatch.setattr(long_recordings, "BLOCK_SAMPLES", 0)
     last = run(bss.Problem(mixture=mixture, fs=4000, n_sources=2), background=True)[-1]
     assert [round(last[part].std(), 1) for part in (slice(20000), slice(28000, 48000))] == [0.1, 0.6]
 

@@ -15,7 +15,7 @@ from bss.bench.cards import AnalysisEntry, DatasetEntry, ExperimentCard, MethodE
 from bss.bench.evaluation import EvaluationRules
 from bss.bench.published import PublishedRun, published_runs
 from bss.bench.workflow.checks import check_references, refuse_repeats
-from bss.bench.workflow.tasks import Analysis, Batch, Experiment, Run, Variant
+from bss.bench.workflow.tasks import AnalysisTask, Batch, Experiment, Run, Variant
 from bss.bench.workflow.versions import software_hash
 from bss.bench.workspace import Workspace
 from bss.methods.registry import find_method
@@ -36,7 +36,7 @@ class Plan:
         self.workspace = workspace
         self.batches: dict[str, Batch] = {}
         self.runs: dict[str, Run] = {}
-        self.analyses: dict[str, Analysis] = {}
+        self.analyses: dict[str, AnalysisTask] = {}
         self.experiments: dict[str, Experiment] = {}
         _ = workspace.methods  # A broken plug-in is its own file's fault, not a card's.
         self.forced = {find_method(name).name for name in forced}
@@ -177,13 +177,13 @@ class Plan:
                 self.runs[run.key] = run
                 yield run
 
-    def _analysis(self, entry: AnalysisEntry) -> Analysis:
+    def _analysis(self, entry: AnalysisEntry) -> AnalysisTask:
         if entry.analysis not in ANALYSES:
             raise unknown("analysis", entry.analysis, ANALYSES)
         batches = self._batches_of_members(entry.dataset, entry.where) if entry.dataset else []
         identity = [software_hash("scores"), [batch.key for batch in batches]]
         key = f"{entry.analysis}.{digest(identity)}"
-        return self.analyses.setdefault(key, Analysis(key, entry.analysis, tuple(batches)))
+        return self.analyses.setdefault(key, AnalysisTask(key, entry.analysis, tuple(batches)))
 
 
 def batch_key(dataset: str, scenes: Sequence[SceneSpec]) -> str:

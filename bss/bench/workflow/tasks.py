@@ -29,7 +29,7 @@ class Batch:
 
 
 @dataclass(frozen=True)
-class Analysis:
+class AnalysisTask:
     key: str
     name: str
     batches: tuple[Batch, ...]
@@ -51,7 +51,7 @@ class Variant:
     method: Method
     options: dict[str, Any]
     swept: dict[str, Any]
-    learned: Analysis | None
+    learned: AnalysisTask | None
 
     @property
     def changed_options(self) -> dict[str, Any]:
@@ -102,7 +102,7 @@ class Experiment:
     card: ExperimentCard
     descriptions: dict[str, str] = field(default_factory=dict)
     runs: list[Run] = field(default_factory=list)
-    analyses: list[Analysis] = field(default_factory=list)
+    analyses: list[AnalysisTask] = field(default_factory=list)
     recomputed: set[str] = field(default_factory=set)
 
     @property

@@ -7,8 +7,8 @@ from math import log, pi
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.blocks import Block, adjoint, hermitian, inverted, plus, quadratic_root, scaled, times, trace
 from bss.base.compute import formula, in_parallel, kernel
+from bss.base.two_by_two import Block, adjoint, hermitian, inverted, plus, quadratic_root, scaled, times, trace
 from bss.gaussian.inversion import ABSOLUTE_FLOOR, RELATIVE_FLOOR
 from bss.gaussian.kernels import LEAST_GROWTH, LEAST_VARIANCE
 from bss.gaussian.posterior import Posterior

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import rfft
 
@@ -36,14 +35,6 @@ class Clock:
     def faster(self, drift: float, pivot: float) -> "Clock":
         """Shows the same at the time `pivot`."""
         return Clock(self.offset - drift * pivot, self.drift + drift)
-
-
-def stretched(signal: Array, ratio: float, length: int) -> Array:
-    """Resampled along the first axis to `ratio` times as many samples, then cut or padded to `length`."""
-    if ratio != 1:
-        signal = soxr.resample(np.ascontiguousarray(signal), 1e4, 1e4 * ratio, "VHQ")
-    missing = length - len(signal)
-    return signal[:length] if missing <= 0 else np.pad(signal, [(0, missing)] + [(0, 0)] * (signal.ndim - 1))
 
 
 def _leading_zeros(samples: Array) -> int:

@@ -1,4 +1,4 @@
-"""`auto`, the best blind method. docs/methods/auto.md explains its stages and how their settings were chosen."""
+"""`auto`, the best untrained method. docs/methods/auto.md explains its stages and how their settings were chosen."""
 
 import logging
 from typing import Literal
@@ -48,7 +48,7 @@ _PANNED_WINDOW = 0.096
 def auto(
     problem: Problem, *, iterations: Iterations = 12, without: Stage = "nothing", background: bool = False
 ) -> Array:
-    """The best blind method: clusters by direction and activity from two starts, and refines by EM and harmonics."""
+    """The default, and the best without training: clusters by direction and activity, then refines by EM."""
     bands = Bands.of(problem)
     directions = blind_directions(bands.low, problem.n_sources - background)
     if is_panned(directions) and not background:

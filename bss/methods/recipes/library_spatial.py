@@ -15,7 +15,7 @@ from bss.gaussian.spatial.euclidean_full_rank import EuclideanFullRank
 from bss.gaussian.spatial.filters import MixingFilters, VariationalFilters
 from bss.gaussian.spatial.full_rank import FixedCovariances, FullRank
 from bss.gaussian.spatial.rank_one import RankOne
-from bss.initialization.kernels import direction_kernels
+from bss.initialization.direction_grid import direction_kernels
 from bss.methods.analysis import Analysis
 from bss.methods.demixing import affordable_taps
 from bss.methods.problem import Problem

@@ -8,7 +8,7 @@ from bss.base.arrays import TINY, Array
 from bss.base.hermitian import adjoint, loaded, power, principal_vectors
 from bss.gaussian.sparse import Activations, DirectionPrior, fit_sparse, sparse_images
 from bss.initialization.cacgmm import normalised_planes
-from bss.initialization.kernels import direction_kernels
+from bss.initialization.direction_grid import direction_kernels
 from bss.methods.analysis import Analysis
 from bss.methods.conditioning import recipe
 from bss.methods.options import Iterations, Window

@@ -19,11 +19,6 @@ def plus(x: Block, y: Block) -> Block:
 
 
 @formula
-def negative(x: Block) -> Block:
-    return -x[0], -x[1], -x[2], -x[3]
-
-
-@formula
 def adjoint(x: Block) -> Block:
     return x[0].conjugate(), x[2].conjugate(), x[1].conjugate(), x[3].conjugate()
 
@@ -40,17 +35,6 @@ def inverted(x: Block) -> tuple[Block, float]:
     determinant = max(first * second - x[1].real * x[1].real - x[1].imag * x[1].imag, 1e-15 * first * second)
     scale = 1 / determinant
     return hermitian(second * scale, first * scale, -x[1].real * scale, -x[1].imag * scale), determinant
-
-
-@formula
-def solved(x: Block, y: Block) -> Block:
-    """X^-1 Y for a positive definite X, by elimination. A product with the inverse would lose twice the digits."""
-    first, second = max(x[0].real, 1e-100), max(x[3].real, 1e-100)
-    per_first = 1 / first
-    lean = complex(x[1].real * per_first, x[1].imag * per_first)
-    per_rest = 1 / max(second - lean.real * x[1].real - lean.imag * x[1].imag, 1e-15 * second)
-    left, right = (y[2] - lean.conjugate() * y[0]) * per_rest, (y[3] - lean.conjugate() * y[1]) * per_rest
-    return y[0] * per_first - lean * left, y[1] * per_first - lean * right, left, right
 
 
 @formula

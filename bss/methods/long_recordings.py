@@ -17,7 +17,7 @@ from bss.methods.problem import Problem
 from bss.transforms.covariance import outer_products
 from bss.transforms.stft import Stft
 
-# Samples of stereo. The greediest method, `auto`, needs about a gigabyte for a million.
+# Samples of stereo. `auto` needs about half a gigabyte for a million.
 WHOLE_SAMPLES = 1_700_000
 BLOCK_SAMPLES = 900_000
 
