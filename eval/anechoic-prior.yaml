@@ -4,7 +4,7 @@ description: >-
   Rank-1 multichannel NMF by ML and by MAP, from a blind start and from true permutations. The noise is annealed and the
   filters are renormalised, as in the code that the paper builds on, but over 100 iterations and not its 1000. Recorded
   music through a dummy head's measured responses stands in for its live recordings at a 1 m pair. The published rows
-  are on other music.
+  are on other music, and the ML row's SDR is garbled in our copy of the paper.
 datasets: [trios, more-trios, measured-trios]
 methods:
   - {method: rank1-nmf, label: rank1-nmf, options: &blind {iterations: 100, noise: annealed, start: components}}
@@ -44,7 +44,7 @@ tables:
         - [ML, 0.78, -0.19, 6.02, 4.04]
         - [MAP, 1.01, 2.16, 6.50, 2.84]
   - name: trios
-    title: Mean SDR in dB on trios. The rows that name a start have the default 50 iterations and learned noise.
+    title: Mean SDR in dB on trios. Rows that name a start have the default 50 iterations and learned noise; the others have 100, annealed.
     where: {dataset: trios}
     columns: t60
     overall: true

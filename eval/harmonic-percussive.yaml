@@ -4,6 +4,8 @@ description: >-
   The claims are about hpss-multichannel-thesis, which has the settings of Table 8.6. Beside it are our defaults, and
   hpss-multichannel-held, which keeps one spatial covariance for each frequency. The single-channel method also runs
   with our lighter prior. The published rows are on produced songs. To run on your own stems, set stems to their folder.
+  hpss-multichannel-thesis sets spectral_gamma=1 and smoothing=0.25, and hpss-multichannel-held sets hold=1000 and
+  iterations=10.
 datasets: [panned-songs, recorded-songs]
 methods:
   - {method: hpss-multichannel, label: hpss-multichannel-thesis, options: {spectral_gamma: 1, smoothing: 0.25}}

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from bss.audio.checks import whole_number
-from bss.base.errors import InputError
+from bss.base.errors import InputError, warn
 from bss.base.files import atomic, write_text
 from bss.base.progress import progress_bar
 from bss.gaussian.network import load_network, save_network
@@ -23,7 +23,7 @@ def run(arguments: Namespace) -> int:
     rounds, scenes = (whole_number(getattr(arguments, name), f"--{name}", 1, 10**7) for name in ("rounds", "scenes"))
     seed = whole_number(arguments.seed, "the seed", 0, 2**32)
     material = Material.in_folder(arguments.sources) if arguments.sources else Material()
-    given = arguments.start and load_network("" if arguments.start == "shipped" else arguments.start)
+    given = arguments.start and load_network(arguments.start)
     if find_spec("torch") is None:
         raise InputError("training needs PyTorch. Install the extra `train` of bss-bench, or `pip install torch`.")
     import torch
@@ -40,6 +40,8 @@ def run(arguments: Namespace) -> int:
     save_network(output, replace(network, trained_on=f"{earlier}, then {data}" if earlier not in ("", data) else data))
     rows = [f"{number:.0f},{trained:.3f},{validated:.3f}" for number, trained, validated in curve]
     write_text(curve_path, "\n".join([",".join(CURVE_COLUMNS), *rows, ""]))
+    if curve[-1, -1] <= 0:
+        warn("these weights gain nothing on the validation scenes. Train for more rounds, or on more recordings.")
     print(f"wrote {output} and its curve, {curve_path}. Give it to the method learned as its option weights.")
     print(f"{training.folder} holds the scenes and the checkpoint, and may be deleted.")
     return 0
@@ -54,6 +56,8 @@ def _check_output(output: Path, curve_path: Path, overwrite: bool) -> None:
             raise InputError(f"{path} is a folder")
         if path.exists() and not overwrite:
             raise InputError(f"{path} exists. Choose another name, or add --overwrite.")
+    if any(parent.is_file() for parent in output.parents):
+        raise InputError(f"{output} cannot be written, because a part of its path is a file")
     probe = output.with_name(f".{output.name}.probe")
     with atomic(probe) as partial:
         partial.touch()

@@ -18,8 +18,8 @@ SHIPPED = Path(__file__).with_name("neural") / "speech.npz"
 
 
 def load_network(weights: str | Path = "") -> Network:
-    """By default, the weights in the package."""
-    path = Path(weights).expanduser() if weights else SHIPPED
+    """By default, and by the name `shipped`, the weights in the package."""
+    path = Path(weights).expanduser() if weights not in ("", "shipped") else SHIPPED
     if not path.is_file():
         raise InputError(f"{path}: there is no such file of weights. `bss train` makes one.")
     arrays = read_arrays(path, "a file of weights from `bss train`")

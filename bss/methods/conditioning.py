@@ -22,6 +22,7 @@ Recipe = Callable[..., Array]
 # A channel that the others predict to within this share of its power adds nothing but rounding noise.
 _DEPENDENT = 1e-9
 _DEAD = 1e-12
+_IMPLAUSIBLE_PEAK = 5.0  # Times the mixture's.
 
 # Set by a caller that has examined the mixture already.
 examined: ContextVar[Findings | None] = ContextVar("examined", default=None)
@@ -91,6 +92,8 @@ def _conditioned(separate: Callable[[Problem], Array], problem: Problem, mono: b
     else:
         rebuild = np.linalg.solve(gram[np.ix_(kept, kept)], gram[kept])
         images = separate(with_channels(inner, kept)) @ (rebuild * peak * level)
+    if max(images.max(), -images.min()) > _IMPLAUSIBLE_PEAK * peak:
+        warn("the separation has probably failed: an image is far louder than the mixture")
     images += offset / problem.n_sources
     return np.asarray(images, problem.mixture.dtype)
 

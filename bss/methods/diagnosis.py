@@ -14,7 +14,7 @@ _HIGH_FLOOR = 0.093
 _DIRECT_FLOOR = 0.8
 _LEAST_DECISIVENESS = 0.56
 _LEAST_AGREEMENT_DB = 15.0
-_SHORT_SECONDS = 3.0
+SHORT_SECONDS = 3.0
 _RUMBLE_HZ = 90.0
 
 
@@ -56,7 +56,7 @@ def cause_of_doubt(stft: Analysis, seconds: float, decisive: float, agreement_db
     """None if the masks were decisive and the two passes of EM agree."""
     if decisive >= _LEAST_DECISIVENESS and agreement_db >= _LEAST_AGREEMENT_DB:
         return None
-    if seconds < _SHORT_SECONDS:
+    if seconds < SHORT_SECONDS:
         return "the recording is probably too short to tell the sources apart"
     if is_noisy(stft):
         return "noise probably hides the sources"

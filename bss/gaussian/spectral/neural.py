@@ -49,7 +49,14 @@ class NeuralVariances:
     channels: int | None = None
     background: bool = False
     correction: Correction | None = None
-    shares_e_step = True
+
+    @property
+    def shares_e_step(self) -> bool:
+        """Divided by variances that did not come from them, a few posterior moments would decide each covariance.
+
+        `UnitTraceFullRank` divides by the free ones.
+        """
+        return self.rescale
 
     @classmethod
     def of(cls, variances: Array, frequencies: Array, network: Callable[[Array], Array]) -> "NeuralVariances":

@@ -17,6 +17,7 @@ _STEADY, _LIVELY = 1.5, 4.0  # Liveliness: dense music has about 2, and speech 5
 _WIDE = 1.5  # Metres. Microphones further apart need not have anything in common.
 _SILENCE_SECONDS = 0.05
 _LONGEST_DELAY, _PLAIN_MATCH = 0.005, 0.25  # Seconds, and a correlation coefficient.
+_LONGEST_LATENCY = 0.06  # Seconds, of a board that processes a channel.
 _NEAR_COPY = 0.06  # The share of a channel's power that another one does not explain.
 
 _NOISE = "holds only steady noise or hum, like an unplugged input"
@@ -191,7 +192,8 @@ def _processed(group: _Group) -> list[int]:
         # A microphone that is further away, or shaded, differs in level too, but then also in phase.
         pair, late = one.comparison, one.clock != Clock()
         in_phase = abs(pair.agreement(0, 300)) > (0.6 if late or pair.level_dependence > 0.5 else closeness - 0.05)
-        uneven = pair.level_spread > (max(0.8, 2 * usual) if late and not one.clock.drift else max(1.2, 3 * usual))
+        lagging = late and not one.clock.drift and abs(one.clock.offset) < _LONGEST_LATENCY * pair.fs
+        uneven = pair.level_spread > (max(0.8, 2 * usual) if lagging else max(1.2, 3 * usual))
         if uneven and (in_phase or pair.level_spread > 5):
             odd.append(index)
     return odd if len(odd) <= len(neighbours) + 1 else []

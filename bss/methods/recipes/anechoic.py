@@ -14,6 +14,7 @@ from bss.gaussian.spatial.rank_one import RankOne
 from bss.gaussian.spectral.components import LatentComponents
 from bss.initialization.component_alignment import align_to_masks, component_masks, factorised
 from bss.initialization.direction_alignment import align_by_direction
+from bss.initialization.directions import estimate_directions
 from bss.initialization.hierarchical import cluster_frames
 from bss.initialization.permutation import best_orders, reordered
 from bss.initialization.sparse import binary_mask
@@ -38,11 +39,17 @@ def _clusters(problem: Problem, stft: Analysis) -> tuple[Array, Array]:
     return vectors, binary_mask(stft.coefficients, vectors)
 
 
+def _estimated_spacing(problem: Problem) -> float:
+    """Zero for a panned mixture."""
+    spacings = estimate_directions(problem.mixture, problem.fs, problem.n_sources, None).spacings
+    return 0.0 if spacings is None else float(spacings.max())
+
+
 def _blind_start(problem: Problem, stft: Analysis, start: Start) -> tuple[Array, Array]:
     """Mixing vectors (J, F, I) and the sources' powers (J, F, N)."""
     x, spacing = stft.coefficients, problem.mic_spacing
     if start == "auto":
-        start = "components" if (spacing or 0) >= _WIDE else "hierarchical"
+        start = "components" if (spacing or _estimated_spacing(problem)) >= _WIDE else "hierarchical"
 
     def masks() -> Array:
         return component_masks(x, stft.frequencies, spacing or _ASSUMED_SPACING, problem.n_sources, problem.rng)

@@ -1,5 +1,7 @@
 """`learned`: `auto`'s start, then EM with the trained spectral model. docs/methods/learned.md is its model card."""
 
+import logging
+
 import numpy as np
 
 from bss.audio.files import resample
@@ -9,18 +11,22 @@ from bss.gaussian.neural.network import Network
 from bss.methods.analysis import Analysis
 from bss.methods.bands import Bands
 from bss.methods.conditioning import recipe
-from bss.methods.diagnosis import hedged
+from bss.methods.diagnosis import SHORT_SECONDS, hedged
 from bss.methods.draft import FRAMES_PER_WINDOW, Draft, first_draft
 from bss.methods.neural_pass import RATE, NeuralPass
 from bss.methods.options import Iterations
 from bss.methods.problem import Problem
 from bss.methods.recipes.auto import blind_directions, is_panned, unpanned
 
+_log = logging.getLogger("bss")
+
 _PASSES = ((0.192, 2), (0.256, 4))  # The window in seconds, and the iterations.
 
 
 @recipe("learned")
-def learned(problem: Problem, *, iterations: Iterations = 12, background: bool = False, weights: str = "") -> Array:
+def learned(
+    problem: Problem, *, iterations: Iterations = 12, background: bool = False, weights: str = "shipped"
+) -> Array:
     """The best method for speech: `auto`'s start, then EM in which a small trained network sets the variances."""
     network, bands = load_network(weights), Bands.of(problem)
     directions = blind_directions(bands.low, problem.n_sources - background)
@@ -30,12 +36,15 @@ def learned(problem: Problem, *, iterations: Iterations = 12, background: bool =
     images, agreement_db = draft.images, np.inf
     if not draft.refinement.turns:  # Between turns, the network finds nothing to mend.
         images, agreement_db = _refined(draft, bands.low.fs, network)
+    if draft.seconds < SHORT_SECONDS:  # Its passes agree even when they are wrong, and it was not trained on so little.
+        agreement_db = -np.inf
     images[: draft.sources] = hedged(images[: draft.sources], draft.decisive, draft.refinement.noise)
     return bands.joined(draft.delivered(images, agreement_db))
 
 
 def _refined(draft: Draft, fs: int, network: Network) -> tuple[Array, float]:
     """The images, changed in the network's band alone, and how well the last two passes agree there."""
+    _log.info("learned: EM with a network trained on %s", network.trained_on or "unstated data")
     rate = min(fs, RATE)
     passes = [np.stack([resample(image, fs, rate) for image in draft.images])]
     mixture = passes[0].sum(0)
