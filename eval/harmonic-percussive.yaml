@@ -1,20 +1,27 @@
 version: 1
-title: Harmonic and percussive parts (Duong, Table 8.7)
+title: Harmonic and percussive parts (Duong, Table 8.7), and a moving talker
 description: >-
   The claims are about hpss-multichannel-thesis, which has the settings of Table 8.6. Beside it are our defaults, and
   hpss-multichannel-held, which keeps one spatial covariance for each frequency. The single-channel method also runs
   with our lighter prior. The published rows are on produced songs. To run on your own stems, set stems to their folder.
   hpss-multichannel-thesis sets spectral_gamma=1 and smoothing=0.25, and hpss-multichannel-held sets hold=1000 and
-  iterations=10.
-datasets: [panned-songs, recorded-songs]
+  iterations=10. The moving talker is our own experiment, as the thesis reports nothing on one. fullrank-static is
+  fullrank-moving with hold=1000, so the two share their start, representation and iterations. Its datasets have two and
+  three sets of voices, too few for intervals.
+datasets: [panned-songs, recorded-songs, drifting-speaker, walking-speaker]
 methods:
-  - {method: hpss-multichannel, label: hpss-multichannel-thesis, options: {spectral_gamma: 1, smoothing: 0.25}}
-  - hpss-multichannel
-  - {method: hpss-multichannel, label: hpss-multichannel-held, options: {hold: 1000, iterations: 10}}
-  - hpss-single-channel
-  - {method: hpss-single-channel, options: {gamma: 0.5}}
-  - hpss-diffusion
-  - hpss-median
+  - method: hpss-multichannel
+    label: hpss-multichannel-thesis
+    options: {spectral_gamma: 1, smoothing: 0.25}
+    datasets: &songs [panned-songs, recorded-songs]
+  - {method: hpss-multichannel, datasets: *songs}
+  - {method: hpss-multichannel, label: hpss-multichannel-held, options: {hold: 1000, iterations: 10}, datasets: *songs}
+  - {method: hpss-single-channel, datasets: *songs}
+  - {method: hpss-single-channel, options: {gamma: 0.5}, datasets: *songs}
+  - {method: hpss-diffusion, datasets: *songs}
+  - {method: hpss-median, datasets: *songs}
+  - {method: fullrank-moving, datasets: &talkers [drifting-speaker, walking-speaker]}
+  - {method: fullrank-moving, label: fullrank-static, options: {hold: 1000}, datasets: *talkers}
   - mixture
 tables:
   - name: songs
@@ -32,9 +39,15 @@ tables:
         - [HPSS-IG, 3, 4.7, 7.7, 8.2, 10.4]
         - [HPSS, 0, 3.8, 5.2, 7.6, 8.7]
         - [HPSS, 3, 3.8, 5.1, 7.5, 8.6]
-  - {name: panning, title: Mean SDR in dB by the widest panning., columns: [dataset, pan], digits: 2}
+  - {name: panning, title: Mean SDR in dB by the widest panning., where: {dataset: *songs}, columns: [dataset, pan], digits: 2}
+  - name: moving
+    title: Mean SDR in dB by the angle in degrees that one talker walks.
+    where: {dataset: *talkers}
+    columns: [dataset, drift]
+    digits: 2
 figures:
-  - {name: songs, title: SDR by the widest panning., x: pan, y: [sdr], panels: dataset, style: bars}
+  - {name: songs, title: SDR by the widest panning., where: {dataset: *songs}, x: pan, y: [sdr], panels: dataset, style: bars}
+  - {name: moving, title: SDR by how far one talker walks., where: {dataset: *talkers}, x: drift, y: [sdr], panels: dataset, style: bars}
 claims:
   - claim: The inverse-gamma prior beats the Gaussian one (dB SDR)
     source: 8.5 and Table 8.7

@@ -20,7 +20,7 @@ class Scorer:
 
     def __init__(self, references: Array, taps: int = TAPS) -> None:
         self._references = _rows(references).reshape(len(references), -1, references.shape[1])
-        self._energies = np.einsum("jct,jct->j", self._references, self._references)
+        self._energies = np.array([_energy(image) for image in self._references])
         mixings, self._unmixings, bases = zip(*map(_orthonormal_channels, self._references), strict=True)
         edges = np.cumsum([0, *map(len, bases)])
         self._spans = [slice(edges[j], edges[j + 1]) for j in range(len(bases))]
@@ -64,7 +64,7 @@ class Scorer:
         order = linear_sum_assignment(np.nan_to_num(sir), maximize=True)[1] if permute else sources
         images = signals.reshape(self._references.shape)
         differences = (images[k] - true for k, true in zip(order, self._references, strict=True))
-        error = np.array([np.einsum("ct,ct->", difference, difference) for difference in differences])
+        error = np.array([_energy(difference) for difference in differences])
         ratios = np.stack(
             [
                 decibels(self._energies, error),
@@ -107,6 +107,11 @@ def _orthonormal_channels(image: Array) -> tuple[Array, Array, Array]:
     values, vectors = np.sqrt(values[kept]), vectors[:, kept]
     unmixing = (vectors / values).T * scale
     return (vectors * values).T * norms, unmixing, unmixing @ image
+
+
+def _energy(image: Array) -> float:
+    """One order of summation for references and errors, so that a silent estimate scores exactly 0 dB."""
+    return float(np.einsum("ct,ct->", image, image))
 
 
 def decibels(signal: Array, error: Array) -> Array:
