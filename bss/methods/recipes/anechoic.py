@@ -49,7 +49,8 @@ def _blind_start(problem: Problem, stft: Analysis, start: Start) -> tuple[Array,
     """Mixing vectors (J, F, I) and the sources' powers (J, F, N)."""
     x, spacing = stft.coefficients, problem.mic_spacing
     if start == "auto":
-        start = "components" if (spacing or _estimated_spacing(problem)) >= _WIDE else "hierarchical"
+        is_wide_pair = x.shape[1] == 2 and (spacing or _estimated_spacing(problem)) >= _WIDE
+        start = "components" if is_wide_pair else "hierarchical"
 
     def masks() -> Array:
         return component_masks(x, stft.frequencies, spacing or _ASSUMED_SPACING, problem.n_sources, problem.rng)
