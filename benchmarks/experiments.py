@@ -1,7 +1,7 @@
 """The papers' experiments
 
 The wall time of one `bss bench` in this checkout, from an empty `work/`, with a core for each thread. It runs every
-default experiment that needs no recordings of the standard suite, and writes their part of `results/` as usual.
+default experiment but the standard suite and the tuning of its peers, and writes their part of `results/` as usual.
 """
 
 import os
@@ -13,16 +13,16 @@ from benchmarks.checkouts import OURS
 from benchmarks.measuring import NOT_RUN, Row, target_row, timed
 from bss.base.compute import thread_count
 from bss.base.errors import InputError
-from bss.bench.workflow.plan import Plan
 from bss.bench.workspace import Workspace
 
 _TARGET_MINUTES, _TARGET_CORES = 25, 2
+_OF_NO_PAPER = ("standard", "standard-peers", "peer-settings")
 
 
 def papers_experiments() -> list[str]:
     workspace = Workspace(OURS)
     defaults = [name for name in workspace.experiment_cards if not workspace.experiment(name).opt_in]
-    return [one.name for one in Plan(workspace, defaults).experiments.values() if not one.open_files]
+    return [name for name in defaults if name not in _OF_NO_PAPER]
 
 
 def run() -> Iterator[list[Row]]:
