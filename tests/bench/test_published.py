@@ -64,6 +64,7 @@ def test_every_published_method_is_reusable_with_its_present_defaults(folder):
             "gaussian-iva",
             "oracle-fullrank",
             "auto-background",
+            "learned-background",
         )
 
 
