@@ -13,6 +13,7 @@ from bss.gaussian.smoothing import UnitTraceFullRank
 from bss.gaussian.spectral.neural import NeuralVariances
 from bss.initialization.masks import parameters_from_masks
 from bss.methods.analysis import Analysis
+from bss.methods.refinement import with_previous
 from bss.transforms.covariance import outer_products, summed_powers
 
 RATE = 8000  # The network hears nothing above 4 kHz.
@@ -66,6 +67,4 @@ class NeuralPass:
 
 
 def _stacked(coefficients: Array) -> Array:
-    if coefficients.shape[1] != 2:
-        return coefficients
-    return np.concatenate([coefficients, np.pad(coefficients[..., :-1], ((0, 0), (0, 0), (1, 0)))], axis=1)
+    return with_previous(coefficients) if coefficients.shape[1] == 2 else coefficients

@@ -43,7 +43,7 @@ class Refinement:
     def _images(self, coefficients: Array, frequencies: Array, masks: Array) -> Array:
         channels = coefficients.shape[1]
         stacked = channels == 2 and self.stacked
-        model = self._em(WhitenedModel.from_masks(_with_previous(coefficients) if stacked else coefficients, masks))
+        model = self._em(WhitenedModel.from_masks(with_previous(coefficients) if stacked else coefficients, masks))
         images = model.images(channels)
         if self.repaired and len(masks) - self.noise > 1:
             self._repair_low_band(images, model, frequencies)
@@ -77,7 +77,7 @@ class Refinement:
         return assignments
 
 
-def _with_previous(coefficients: Array) -> Array:
+def with_previous(coefficients: Array) -> Array:
     """Reverberation carries each frame into the next, so the previous frame serves as two more microphones."""
     stacked = np.empty((len(coefficients), 4, coefficients.shape[2]), coefficients.dtype)
     stacked[:, :2], stacked[:, 2:, 1:], stacked[:, 2:, 0] = coefficients, coefficients[..., :-1], 0
