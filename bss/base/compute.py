@@ -8,9 +8,8 @@ Numba's own `parallel=True` compiles several times more slowly and does not surv
 import hashlib
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -128,21 +127,20 @@ def thread_count() -> int:
     return max(1, int(os.environ.get("NUMBA_NUM_THREADS") or cores))
 
 
-@cache
-def _pool(process: int, workers: int) -> ThreadPoolExecutor:
-    """Keyed by process, because a forked child inherits the pool but not its threads."""
-    return ThreadPoolExecutor(workers)
-
-
 def in_parallel(function: Callable[..., None], rows: int, *arguments: object) -> None:
     """Calls `function(first, last, *arguments)` on ranges that together cover `rows`."""
-    threads = thread_count()
-    parts = max(1, min(threads, rows))
-    own, *others = pairwise(rows * part // parts for part in range(parts + 1))
-    pending = [_pool(os.getpid(), threads - 1).submit(function, *span, *arguments) for span in others]
-    function(*own, *arguments)
-    for future in pending:
-        future.result()
+    parts = min(thread_count(), rows)
+    if parts <= 1:
+        function(0, rows, *arguments)
+        return
+    from bss.base.threads import helper  # It has a kernel of its own.
+
+    ranges = pairwise(rows * part // parts for part in range(parts + 1))
+    own, *others = (partial(function, first, last, *arguments) for first, last in ranges)
+    waits = [helper(os.getpid(), number).begin(task) for number, task in enumerate(others)]
+    own()
+    for wait in waits:
+        wait()
 
 
 @kernel

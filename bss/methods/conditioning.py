@@ -10,6 +10,7 @@ import numpy as np
 
 from bss.base import scratch
 from bss.base.arrays import Array
+from bss.base.blas import one_blas_thread
 from bss.base.errors import NotApplicable, warn
 from bss.methods.channels.diagnosis import Findings, examine
 from bss.methods.channels.repair import repaired, with_channels
@@ -52,7 +53,8 @@ def recipe(
                 return whole(problem)
             return repaired(whole, problem, _findings(problem, mono), background)
 
-        registering(name, track, packages=packages, sources=sources)(conditioned)
+        threaded = conditioned if packages else one_blas_thread()(conditioned)  # The peers have only BLAS's threads.
+        registering(name, track, packages=packages, sources=sources)(threaded)
         return function
 
     return decorate

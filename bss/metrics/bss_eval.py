@@ -5,6 +5,7 @@ from scipy.linalg import block_diag
 from scipy.optimize import linear_sum_assignment
 
 from bss.base.arrays import Array
+from bss.base.blas import one_blas_thread
 from bss.base.compute import in_parallel
 from bss.metrics.projection import Correlator, Projector
 from bss.metrics.scores import Scores
@@ -18,6 +19,7 @@ CEILING_DB = 100.0
 class Scorer:
     """Prepares (sources, samples, channels) references once, then scores any number of estimates of that shape."""
 
+    @one_blas_thread()
     def __init__(self, references: Array, taps: int = TAPS) -> None:
         self._references = _rows(references).reshape(len(references), -1, references.shape[1])
         self._energies = np.array([_energy(image) for image in self._references])
@@ -32,6 +34,7 @@ class Scorer:
         self._own = {j: Projector(gram[:, self._spans[j], self._spans[j]]) for j in self._audible}
         self._true = [gram[:, span, span] @ mixing for span, mixing in zip(self._spans, mixings, strict=True)]
 
+    @one_blas_thread()
     def __call__(self, estimates: Array, permute: bool = True) -> Scores:
         count, _, channels = estimates.shape
         signals = _rows(estimates)

@@ -10,11 +10,9 @@ from scipy import fft, linalg
 
 from bss.base.arrays import Array
 from bss.base.compute import thread_count
-from bss.base.primitives import aligned
 from bss.metrics.schur import schur
 
 _LOADINGS = 10.0 ** np.arange(-12, -4)  # The next is tried where rounding outweighs one.
-_SPARE_COLUMNS = 136
 _SEGMENTS_AT_ONCE = 64
 
 
@@ -72,7 +70,6 @@ class Projector:
 
     def _solved(self, correlations: Array, factor: Array) -> Array:
         size, sides = len(self._first_row), _side_by_side(correlations)
-        whitened = np.empty(sides.shape)
         for loading in _LOADINGS:
             first_row = self._first_row.copy()
             first_row[:, :size] += loading * np.eye(size)
@@ -80,17 +77,10 @@ class Projector:
                 positive = linalg.solve_triangular(np.linalg.cholesky(first_row[:, :size]), first_row, lower=True)
             except np.linalg.LinAlgError:
                 continue
-            if schur(_staggered(positive), _staggered(positive), _staggered(sides), whitened, factor):
+            if (whitened := schur(positive, sides, factor)) is not None:
                 return whitened
         raise np.linalg.LinAlgError("the Gram matrix is not positive definite")
 
 
 def _side_by_side(correlations: Array) -> Array:
     return correlations.transpose(2, 0, 1).reshape(correlations.shape[2], -1)
-
-
-def _staggered(rows: Array) -> Array:
-    """A copy with spare columns. Rows that lie a power of two apart would compete for the same places in the cache."""
-    copy = aligned(len(rows), rows.shape[1] + _SPARE_COLUMNS)
-    copy[:, : rows.shape[1]] = rows
-    return copy

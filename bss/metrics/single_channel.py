@@ -4,6 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from bss.base.arrays import Array
+from bss.base.blas import one_blas_thread
 from bss.metrics.bss_eval import CEILING_DB, TAPS, decibels
 from bss.metrics.projection import Correlator, Projector
 
@@ -18,11 +19,13 @@ def unit_energy(signals: Array) -> Array:
     return rows
 
 
+@one_blas_thread()
 def si_sdr(references: Array, estimates: Array) -> Array:
     """(references, estimates) in dB: Le Roux et al. (2019), with no mean removed."""
     return _from_shares((unit_energy(references) @ unit_energy(estimates).T) ** 2, references)
 
 
+@one_blas_thread()
 def source_sdr(dry: Array, estimates: Array) -> Array:
     """(sources, estimates) in dB: the SDR of `bss_eval_sources`, whose target is the dry source through any filter."""
     sources = unit_energy(dry)

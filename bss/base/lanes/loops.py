@@ -57,13 +57,23 @@ def frame_count() -> Lanes:
 def windows() -> Iterator[Window]:
     """Covers the last axis of the kernel's `Rows`."""
     trace = tracing.get()
-    offsets, frames = Lanes(trace.vector([float(lane) for lane in range(trace.width)])), frame_count()
+    offsets, frames = _offsets(), frame_count()
     for number in span((trace.frames + trace.width - 1) // trace.width):
         due = Index.of(number) * trace.width
         start = due.clipped(trace.frames - trace.width)
         positions = Lanes.of(start) + offsets
         unseen = Lanes.of(due - start).if_above(offsets, 0, 1)
         yield Window(start, positions, frames.if_above(offsets, unseen, 0))
+
+
+def window_at(start: Size) -> Window:
+    """For loops that place their windows themselves, and keep them inside the arrays."""
+    return Window(Index.of(start), Lanes.of(start) + _offsets(), Lanes.of(1))
+
+
+def _offsets() -> Lanes:
+    trace = tracing.get()
+    return Lanes(trace.vector([float(lane) for lane in range(trace.width)]))
 
 
 def neighbours(before: Lanes, centre: Lanes, after: Lanes) -> tuple[Lanes, Lanes]:
