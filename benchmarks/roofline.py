@@ -64,7 +64,7 @@ def _kernels(mixture: Array, fs: int) -> Iterator[tuple[str, Callable[[], object
     bins = masks[0].size
 
     model = WhitenedModel.from_masks(np.concatenate([x, np.roll(x, 1, axis=2)], axis=1), masks).iterated(2)
-    inputs = model.whitened, 4, model.variances, model.covariances
+    inputs = model.whitened, 4, model.variances, model.covariances, 2
     outputs = np.empty_like(model.variances), np.empty(masks.shape[:2], np.float32), np.empty_like(model.covariances)
     moved = sum(one.nbytes for one in (model.whitened, model.variances, model.covariances, *outputs))
     yield "E-step, 4 channels", lambda: expectation_pass(len(x), *inputs, *outputs), bins * _E_STEP_OPERATIONS, moved

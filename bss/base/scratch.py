@@ -58,9 +58,9 @@ class _Disk:
     def release_until(self, stop: threading.Event) -> None:
         """Hands the pages that were touched back to the system's file cache. Their content stays."""
         while not stop.wait(_RELEASE_SECONDS):
-            self._release()
+            self.release()
 
-    def _release(self) -> None:
+    def release(self) -> None:
         with self.lock, suppress(AttributeError, OSError):  # Windows has no madvise, and trims by itself.
             for memory in self.maps:
                 memory.madvise(mmap.MADV_DONTNEED)
@@ -125,3 +125,13 @@ def columns(signal: Array, chosen: Sequence[int]) -> Array:
     for span in spans(0, len(signal)):
         copy[span] = signal[span].take(chosen, axis=1)
     return copy
+
+
+def thinned(samples: Array, step: int) -> Array:
+    """A copy of `samples[::step]`. In one go, that would touch every page faster than they are handed back."""
+    disk, parts = _disk.get(), []
+    for span in spans(0, len(samples)):
+        parts.append(samples[span][-span.start % step :: step].copy())
+        if disk:
+            disk.release()
+    return np.concatenate(parts)

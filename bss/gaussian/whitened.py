@@ -71,10 +71,14 @@ class WhitenedModel:
         (bins, size, _), covariances, variances = self.whitened.shape, self.covariances, self.variances
         roots, smoothed = np.empty_like(variances), np.empty_like(variances)
         ratios, sums = np.empty(variances.shape[:2], variances.dtype), np.empty_like(covariances)
+        halvings = 2 if any(smoothing) else 0
         for _ in range(iterations):
-            kernels.expectation_pass(bins, self.whitened, size, variances, covariances, roots, ratios, sums)
+            kernels.expectation_pass(bins, self.whitened, size, variances, covariances, halvings, roots, ratios, sums)
             covariances, gains = self._maximised(covariances, ratios, sums)
-            kernels.smoothing_pass(bins, roots, gains, *smoothing, smoothed)
+            if any(smoothing):
+                kernels.smoothing_pass(bins, roots, gains, *smoothing, smoothed)
+            else:
+                kernels.scaling_pass(bins, roots, gains, smoothed)
             variances = smoothed
             if adjust:
                 adjust(variances)

@@ -111,9 +111,9 @@ def start_pass(
 
 @kernel_in_lanes
 def expectation_pass(
-    f: Index, z: ComplexRows, size: Size, v: Rows, r: Table, roots: Rows, ratios: Table, sums: Table
+    f: Index, z: ComplexRows, size: Size, v: Rows, r: Table, halvings: Size, roots: Rows, ratios: Table, sums: Table
 ) -> None:
-    """A `FreeUpdate` for C = z z^H, which gives the fourth roots of the free variances."""
+    """A `FreeUpdate` for C = z z^H, which gives the free variances with their exponent halved so many times."""
     sources = Sources(v.shape[0], size, lambda j, p: r[j, p, f])
     update = FreeUpdate(sources, 1 / Lanes.of(size), LEAST_GROWTH)
     for n in windows():
@@ -123,7 +123,10 @@ def expectation_pass(
         for p in span(size * size):
             g[p] = sandwiched(p) - inverse(p)
         for j in span(v.shape[0]):
-            roots[j, f, n] = update.free(j, v[j, f, n], g.__getitem__, n).sqrt().sqrt()
+            root = update.free(j, v[j, f, n], g.__getitem__, n)
+            for _ in span(halvings):
+                root = root.sqrt()
+            roots[j, f, n] = root
     for j in span(v.shape[0]):
         ratios[j, f] = update.ratios[j].total()
         for p in span(sums.shape[1]):
@@ -156,6 +159,15 @@ def smoothing_pass(f: Index, roots: Rows, gains: Table, across_frequency: Lanes,
         for n in windows():
             mean = near.mean(lambda row, frames: roots[j, row, frames] * gains[j, row], n)
             v[j, f, n] = (mean * mean * mean * mean).at_least(TINY)
+
+
+@kernel_in_lanes
+def scaling_pass(f: Index, free: Rows, gains: Table, v: Rows) -> None:
+    """What is left of `smoothing_pass` without neighbours. It takes the free variances, and not their fourth roots."""
+    for j in span(v.shape[0]):
+        square = gains[j, f] * gains[j, f]
+        for n in windows():
+            v[j, f, n] = (free[j, f, n] * square * square).at_least(TINY)
 
 
 @kernel_in_lanes

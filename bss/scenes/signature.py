@@ -3,6 +3,8 @@
 A hash of the samples cannot, because processors round the last bits differently.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from bss.base.arrays import TINY, Array
@@ -28,6 +30,7 @@ def same_signature(first: list[float], second: list[float]) -> bool:
     return len(first) == len(second) and bool(np.allclose(first, second, rtol=0, atol=_TOLERANCE))
 
 
+@lru_cache(maxsize=_PROBES)  # The scenes of a batch are mostly of one length.
 def _signs(count: int, seed: int) -> Array:
     """NumPy promises a fixed stream for a bit generator's raw output, though not for its distributions."""
     return np.asarray(1.0 - 2.0 * (np.random.PCG64(seed).random_raw(count) >> np.uint64(63)))

@@ -9,6 +9,7 @@ from typing import Literal, Self
 import numpy as np
 
 from bss.base.arrays import TINY, Array
+from bss.base.compute import in_parallel
 from bss.gaussian.diagonal_kernels import LEAST_FACTOR
 from bss.gaussian.posterior import Posterior
 
@@ -118,6 +119,23 @@ class Nmf(Factorised):
 
     def components_per_entry(self, factor: str) -> int:
         return int(self.activations.shape[2] if factor == "bases" else self.bases.shape[1])
+
+    def fitted_by_kullback_leibler(self, powers: Array, iterations: int) -> "Nmf":
+        """Equals `fitted_to`, but takes the sources one by one, so that each stays in the cache of one core."""
+        bases, activations = self.bases.copy(), self.activations.copy()
+
+        def fit(first: int, last: int) -> None:
+            ratios = np.empty(powers.shape[1:])
+            for target, w, h in zip(powers[first:last], bases[first:last], activations[first:last], strict=True):
+                for _ in range(iterations):
+                    if not self.fixed:
+                        np.divide(target, np.matmul(w, h, out=ratios), out=ratios)
+                        np.maximum(w * (ratios @ h.T) / (h.sum(1) + TINY), LEAST_FACTOR, out=w)
+                    np.divide(target, np.matmul(w, h, out=ratios), out=ratios)
+                    np.maximum(h * (w.T @ ratios) / (w.sum(0)[:, None] + TINY), LEAST_FACTOR, out=h)
+
+        in_parallel(fit, len(powers))
+        return replace(self, bases=bases, activations=activations)
 
 
 @dataclass(frozen=True)

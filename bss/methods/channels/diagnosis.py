@@ -7,6 +7,7 @@ import numpy as np
 
 from bss.base.arrays import Array
 from bss.base.limits import MIN_SECONDS
+from bss.base.scratch import thinned
 from bss.methods.channels.channel import Channel, Clock
 from bss.methods.channels.comparison import Comparison
 from bss.methods.channels.synchrony import SHORTEST_SECONDS, Link, link
@@ -202,8 +203,8 @@ def _processed(group: _Group) -> list[int]:
 def _twins(channels: dict[int, Channel], group: _Group) -> dict[int, int]:
     """Channels that differ from an earlier one by noise alone, and that one."""
     members = [index for index in group.members if index == group.leader or group.links[index].clock == Clock()]
-    every = slice(None, None, max(1, len(channels[group.leader].samples) // 50_000))
-    excerpts = np.array([channels[index].samples[every] / channels[index].level for index in members], float)
+    step = max(1, len(channels[group.leader].samples) // 50_000)
+    excerpts = np.array([thinned(channels[one].samples, step) / channels[one].level for one in members], float)
     excerpts -= excerpts.mean(1, keepdims=True)
     gram = excerpts @ excerpts.T
     apart = 1 - gram**2 / (np.outer(np.diag(gram), np.diag(gram)) + 1e-300)

@@ -2,8 +2,6 @@
 
 from typing import Literal
 
-import numpy as np
-
 from bss.base.arrays import Array
 from bss.gaussian.spatial.location_prior import LocationPrior
 from bss.initialization.cacgmm import whitened_planes
@@ -38,5 +36,5 @@ def starting_images(problem: Problem, start: MaskStart) -> Array:
     """A first separation, (J, samples, I), from which a model on any representation can start."""
     if start == "cacgmm":
         return cacgmm(problem)
-    stft = Analysis.overlapping(problem.mixture, problem.fs, 0.128)
-    return np.asarray(stft.masked(blind_masks(problem, stft, blind_directions(problem, problem.n_sources))))
+    stft = Analysis.overlapping(problem.mixture, problem.fs, 0.128, single=True)
+    return stft.completed(stft.masked(blind_masks(problem, stft, blind_directions(problem, problem.n_sources))))
