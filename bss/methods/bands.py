@@ -4,7 +4,6 @@ The high band starts from what the low band's images show: when each source soun
 """
 
 import logging
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,12 +27,6 @@ _TOP_OCTAVE_HZ = (3600.0, 7200.0)  # Above it, the resampler's filter fades.
 _WINDOW = 0.064
 _CLUSTERED_CHANNELS = 4
 _LAGS_PER_SAMPLE = 16
-
-
-def in_low_band(separate: Callable[[Problem], Array], problem: Problem) -> Array:
-    """Runs a blind method at 16 kHz, and returns (J, samples, I) images at the problem's rate."""
-    bands = Bands.of(problem)
-    return bands.joined(separate(bands.low))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import pytest
 from bss.base.hermitian import unpack
 from bss.gaussian.model import fit
 from bss.gaussian.smoothing import SmoothedVariances, UnitTraceFullRank
-from bss.gaussian.whitened import WhitenedModel
+from bss.gaussian.whitened import SMOOTHING, WhitenedModel
 from bss.initialization.masks import parameters_from_masks
 from bss.transforms.covariance import local_average, outer_products
 from tests.gaussian.test_ill_conditioned import generators
@@ -25,12 +25,13 @@ def relative_error(found, expected):
     ("channels", "frames", "kind"),
     [(4, 75, "complex128"), (4, 75, "complex64"), (4, 13, "complex64"), (6, 48, "complex64")],
 )
-def test_it_takes_the_steps_of_the_general_em(rng, channels, frames, kind):
+@pytest.mark.parametrize("smoothing", [SMOOTHING, (0.0, 0.0)])
+def test_it_takes_the_steps_of_the_general_em(rng, channels, frames, kind, smoothing):
     planes, x, _, _ = sampled_problem(rng, 3, channels, bins=19, frames=frames)
     masks = masks_for(rng, 3, x)
     covariances, variances = parameters_from_masks(planes, masks)
-    general = fit(planes, UnitTraceFullRank(covariances), SmoothedVariances(variances), 4)
-    fast = WhitenedModel.from_masks(x.astype(kind), masks).iterated(4)
+    general = fit(planes, UnitTraceFullRank(covariances), SmoothedVariances(variances, *smoothing), 4)
+    fast = WhitenedModel.from_masks(x.astype(kind), masks).iterated(4, smoothing)
     assert relative_error(fast.variances, general.spectral.variances) < 2e-3
     assert relative_error(fast.images(), general.posterior.images(x)) < 2e-3
 

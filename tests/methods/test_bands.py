@@ -5,7 +5,7 @@ import pytest
 import soxr
 
 import bss
-from bss.methods.bands import LOW_RATE, Bands, in_low_band
+from bss.methods.bands import LOW_RATE, Bands
 
 
 def band(signals, fs, low, high):
@@ -40,7 +40,8 @@ def high_sdr(truth, found, fs):
 def test_the_high_band_follows_its_source(rng, fs, gains, delays, steady, least):
     truth = cymbals(rng, fs, gains, delays, steady)
     problem = bss.Problem(mixture=truth.sum(0), fs=fs, n_sources=len(truth))
-    found = in_low_band(lambda low: np.stack([soxr.resample(image, fs, low.fs) for image in truth]), problem)
+    bands = Bands.of(problem)
+    found = bands.joined(np.stack([soxr.resample(image, fs, bands.low.fs) for image in truth]))
     np.testing.assert_allclose(found.sum(0), problem.mixture, atol=1e-12)
     assert high_sdr(truth, found, fs).min() > least
 
