@@ -4,6 +4,7 @@ After each product, BLAS's idle threads spin for long enough to take the cores f
 gain as much from them.
 """
 
+import os
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -11,9 +12,8 @@ from functools import cache
 
 from threadpoolctl import ThreadpoolController  # type: ignore[import-untyped]
 
-_lock = threading.Lock()
 _limit = ExitStack()
-_holders: list[None] = []
+_owner: dict[str, int] = {}  # A dict, because its setdefault is atomic.
 
 
 @cache
@@ -25,15 +25,28 @@ def _libraries() -> ThreadpoolController:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The limit holds for the whole process, so of several threads the last to leave lifts it."""
-    with _lock:
-        if not _holders:
-            _limit.enter_context(_libraries().limit(limits=1, user_api="blas"))
-        _holders.append(None)
+    """Of calls that overlap, the first sets the limit and lifts it. threadpoolctl would ignore another thread."""
+    thread = threading.get_ident()
+    if _owner or _owner.setdefault("thread", thread) != thread:
+        yield
+        return
     try:
+        _limit.enter_context(_libraries().limit(limits=1, user_api="blas"))
         yield
     finally:
-        with _lock:
-            _holders.pop()
-            if not _holders:
-                _limit.close()
+        _lift()
+
+
+def _lift() -> None:
+    _limit.close()
+    _owner.clear()
+
+
+def _lift_after_fork() -> None:
+    """The parent's other threads do not exist in the child, so they would never lift their limit."""
+    if _owner.get("thread") != threading.get_ident():
+        _lift()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_lift_after_fork)

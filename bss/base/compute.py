@@ -17,6 +17,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from bss.base.process import requested_threads
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _LIBERTIES = {"reassoc", "contract", "nsz", "arcp"}
@@ -121,10 +123,13 @@ def on_first_compile(callback: Callable[[], object]) -> None:
     _announcer.waiting.append(callback)
 
 
+def core_count() -> int:
+    """Those that this process may use."""
+    return int(getattr(numba.config, "NUMBA_DEFAULT_NUM_THREADS", None) or os.cpu_count() or 1)
+
+
 def thread_count() -> int:
-    """`NUMBA_NUM_THREADS`, or else the cores that this process may use."""
-    cores = getattr(numba.config, "NUMBA_DEFAULT_NUM_THREADS", None) or os.cpu_count() or 1
-    return max(1, int(os.environ.get("NUMBA_NUM_THREADS") or cores))
+    return requested_threads() or core_count()
 
 
 def in_parallel(function: Callable[..., None], rows: int, *arguments: object) -> None:

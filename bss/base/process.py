@@ -10,6 +10,8 @@ import sys
 from contextlib import suppress
 from typing import IO, Any
 
+from bss.base.errors import InputError
+
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _MEGABYTE = 2**20
 
@@ -25,6 +27,15 @@ def tune_process() -> None:
             library = ctypes.CDLL(None)
             library.mallopt(_M_MMAP_THRESHOLD, 32 * _MEGABYTE)
             library.mallopt(_M_TRIM_THRESHOLD, 256 * _MEGABYTE)
+
+
+def requested_threads() -> int | None:
+    if not (text := os.environ.get("NUMBA_NUM_THREADS", "").strip()):
+        return None
+    with suppress(ValueError):
+        if int(text) > 0:
+            return int(text)
+    raise InputError(f"NUMBA_NUM_THREADS must be a positive whole number, not {text!r}")
 
 
 def try_lock(file: IO[str]) -> bool:

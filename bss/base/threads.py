@@ -20,7 +20,7 @@ from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic
 
 from bss.base.arrays import Array
-from bss.base.compute import plain_kernel
+from bss.base.compute import core_count, plain_kernel
 
 _SPIN_SECONDS = 1e-3
 _GIL_SECONDS = 15e-6  # For the caller to enter its own kernel. A helper that asked for the GIL before would sleep.
@@ -64,10 +64,11 @@ def _polls_per_second() -> float:
 
 
 class _Helper:
-    def __init__(self) -> None:
+    def __init__(self, spins: bool) -> None:
         self._tasks: SimpleQueue[tuple[int, Callable[[], None], Future[None]]] = SimpleQueue()
         self._tickets, self._numbers = np.zeros(2 * _FINISHED, np.int64), count(1)
-        self._patience, self._delay = (int(_polls_per_second() * span) for span in (_SPIN_SECONDS, _GIL_SECONDS))
+        rate = _polls_per_second() if spins else 0
+        self._patience, self._delay = int(rate * _SPIN_SECONDS), int(rate * _GIL_SECONDS)
         threading.Thread(target=self._serve, daemon=True).start()
 
     def begin(self, task: Callable[[], None]) -> Callable[[], None]:
@@ -103,4 +104,4 @@ class _Helper:
 @cache
 def helper(process: int, number: int) -> _Helper:
     """Keyed by process, because a forked child inherits the helpers but not their threads."""
-    return _Helper()
+    return _Helper(spins=number + 1 < core_count())  # One without a core of its own would hold up the others.

@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 from bss import __version__
-from bss.base.process import tune_process
+from bss.base.process import requested_threads, tune_process
 from bss.cli.failures import EXPECTED, explained, show_warning
 
 _RESUMING = "After an interruption, the same command goes on from its last checkpoint."
@@ -147,6 +147,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     split = words.index("--") if words[:1] == ["bench"] and "--" in words else len(words)
     arguments = build_parser().parse_args(words[:split], argparse.Namespace(snakemake=words[split + 1 :]))
     try:
+        requested_threads()  # Numba would meet a bad value with a traceback, as it is imported.
         with warnings.catch_warnings():
             warnings.showwarning = show_warning  # type: ignore[assignment]
             return int(import_module(f"bss.cli.{arguments.command}").run(arguments))

@@ -12,7 +12,7 @@ from bss.base.errors import InputError
 from bss.base.progress import progress_bar as progress_bar
 from bss.report.formats import Table
 
-_COMPILING = "Compiling the numerical code for this machine. It is kept, so later runs start without this wait."
+_COMPILING = "Compiling the numerical code for this machine. It is kept, so later runs on such input do not wait."
 
 
 def pairs(settings: Sequence[str]) -> dict[str, str]:

@@ -22,6 +22,7 @@ class Metric:
 
 
 _PER_FRAME = "of the positions given in each frame, whatever sources they miss"
+_PEASS = "python-peass, which is not validated against the original PEASS"
 _RATIOS = ("sdr", "sir", "sar", "isr")
 
 CATALOG: dict[str, Metric] = {
@@ -32,7 +33,7 @@ CATALOG: dict[str, Metric] = {
     "stoi": Metric("STOI", "", "pystoi, first channel", "one channel", "stoi"),
     "pesq": Metric("PESQ", "", "ITU-T P.862, first channel", "one channel", "pesq"),
     **{f"{name}_v4": Metric(f"{name.upper()} v4", "dB", IMAGES_V4, "images", "v4") for name in _RATIOS},
-    **{name: Metric(name.upper(), "", "PEASS", "images", "peass") for name in ("ops", "tps", "ips", "aps")},
+    **{name: Metric(name.upper(), "", _PEASS, "images", "peass") for name in ("ops", "tps", "ips", "aps")},
     "mer": Metric("MER", "dB", "mixing error ratio", "images", "mer"),
     "rmse": Metric("RMSE", "m", "error of the positions", "positions", sign=-1),
     "located": Metric("Located", "%", "within 0.1 m", "positions"),

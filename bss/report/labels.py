@@ -30,6 +30,8 @@ _QUANTITIES: dict[str, tuple[str, str, float]] = {
     "window": ("Window", "ms", 1000),
     "m": ("m", "", 1),
 }
+# For values whose unit alone would mislead.
+_QUALIFIERS = {"t60": " nominal", "pan": " pan"}
 
 
 def short_name(column: str) -> str:
@@ -55,8 +57,8 @@ def value_name(column: str, value: Any) -> str:
 
 def condition_name(column: str, value: Any) -> str:
     """A value in a heading or legend, which does not name its column."""
-    nominal = column == "t60" and isinstance(value, Real)
-    return f"{value_name(column, value)}{' nominal' * nominal}"
+    qualifier = _QUALIFIERS.get(column, "") if isinstance(value, Real) else ""
+    return value_name(column, value) + qualifier
 
 
 def variant_notes(columns: Iterable[str]) -> list[str]:

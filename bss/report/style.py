@@ -14,10 +14,13 @@ DASHES = ("-", "--", "-.", ":")
 _LOOKS = {
     "mixture": (_GREY, "x"),
     "auto": (_BLACK, "*"),
+    "learned": (_VERMILION, "*"),
     "fullrank": (_BLUE, "o"),
     "fullrank-erb": (_SKY, "s"),
     "rank1": (_VERMILION, "^"),
     "rank1-erb": (_ORANGE, "v"),
+    "rank1-nmf": (_WINE, "^"),
+    "rank1-nmf-anechoic": (_SKY, "<"),
     "anechoic": (_ORANGE, "<"),
     "direct-diffuse": (_SKY, ">"),
     "binary-mask": (_GREEN, "D"),

@@ -1,5 +1,8 @@
 """Sharing work between threads, and keeping BLAS out of their way."""
 
+import multiprocessing
+import subprocess
+import sys
 import threading
 import time
 import weakref
@@ -73,17 +76,55 @@ def blas_threads():
     return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
 
 
-def test_blas_gets_its_threads_back_when_the_last_of_overlapping_calls_ends():
-    first, second = one_blas_thread(), one_blas_thread()
+@pytest.fixture
+def two_blas_threads():
     with one_blas_thread():  # Loads the libraries.
         pass
-    with threadpool_limits(2, "blas"):
-        first.__enter__()
-        second.__enter__()
-        first.__exit__(None, None, None)
+    with ThreadPoolExecutor(1) as passing:  # While a thread that has set a limit lives, no other can.
+        limit = passing.submit(threadpool_limits, 2, "blas").result()
+    yield
+    with limit:
+        pass
+
+
+def test_an_inner_call_leaves_the_limit_to_the_outer(two_blas_threads):
+    with one_blas_thread():
+        with one_blas_thread():
+            pass
         during = blas_threads()
-        second.__exit__(None, None, None)
+    assert (during, blas_threads()) == ({1}, {2})
+
+
+@pytest.mark.parametrize("leaving", [(0, 1), (1, 0)])
+def test_blas_gets_its_threads_back_after_calls_that_overlap(two_blas_threads, leaving):
+    calls = one_blas_thread(), one_blas_thread()
+    with ThreadPoolExecutor(1) as first, ThreadPoolExecutor(1) as second:
+        threads = first, second
+        for thread, call in zip(threads, calls, strict=True):
+            thread.submit(call.__enter__).result()
+        during = blas_threads()
+        for index in leaving:
+            threads[index].submit(calls[index].__exit__, None, None, None).result()
         assert (during, blas_threads()) == ({1}, {2})
+
+
+def test_a_child_that_is_forked_during_another_threads_call_gets_blas_back(two_blas_threads):
+    call = one_blas_thread()
+    with ThreadPoolExecutor(1) as other:
+        other.submit(call.__enter__).result()
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            in_child = pool.apply_async(blas_threads).get(60)
+        in_parent = blas_threads()
+        other.submit(call.__exit__, None, None, None).result()
+    assert (in_parent, in_child) == ({1}, {2})
+
+
+@pytest.mark.parametrize("value", ["abc", "2.5", "0", "-1"])
+def test_a_bad_thread_count_is_named_without_a_traceback(monkeypatch, value):
+    monkeypatch.setenv("NUMBA_NUM_THREADS", value)
+    run = subprocess.run([sys.executable, "-m", "bss", "list"], capture_output=True, text=True)
+    expected = f"error: NUMBA_NUM_THREADS must be a positive whole number, not '{value}'\n"
+    assert (run.returncode, run.stderr) == (2, expected)
 
 
 @pytest.mark.parametrize("step", [1, 3, 7, 50, 200])
