@@ -5,7 +5,7 @@ from bss.bench.workflow.wiring import VOICES_FETCHED, Wiring, lift_default_rate_
 wiring = Wiring(config, ancient)
 
 # Jobs run side by side, so each keeps to the threads that it was given.
-JOB = "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m bss.bench.workflow.jobs {params.job} {params.argument:q} {output:q} > {log:q} 2>&1"
+JOB = "NUMBA_NUM_THREADS={threads} {params.python:q} -P -m bss.cli.job {params.job} {params.argument:q} {output:q} > {log:q} 2>&1"
 
 
 wildcard_constraints:

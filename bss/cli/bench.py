@@ -16,6 +16,7 @@ from bss.bench.workflow.plan import Plan
 from bss.bench.workflow.staleness import Staleness
 from bss.bench.workflow.tasks import Experiment
 from bss.bench.workspace import Workspace
+from bss.cli.job_server import serving
 from bss.cli.terminal import pairs, print_table, progress_bar
 from bss.report.formats import Table, read_csv
 from bss.report.summaries import failure_lines, read_summary
@@ -43,8 +44,9 @@ def run(arguments: Namespace) -> int:
     experiments, skipped = _with_data(plan, required=bool(names))
     config["experiments"] = [experiment.name for experiment in experiments]
     shown = nullcontext() if arguments.snakemake else progress_bar("Jobs")
+    served = nullcontext() if arguments.snakemake else serving()  # A cluster's job must stay in its own allocation.
     try:
-        with runner.exclusive(workspace.folder) as lock, shown as progress:
+        with runner.exclusive(workspace.folder) as lock, shown as progress, served:
             runner.tidy(workspace.folder)
             worked = runner.run_workflow(config, arguments.cores, extra, lock, progress)
     except runner.WorkflowError as error:
