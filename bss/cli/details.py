@@ -4,6 +4,7 @@ import shutil
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from inspect import Parameter, getdoc
+from statistics import fmean
 from types import NoneType
 from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
@@ -11,7 +12,7 @@ import pandas as pd
 
 from bss.base.files import shipped
 from bss.bench.published import EXPERIMENTS
-from bss.bench.workspace import Workspace
+from bss.bench.workspace import SUITE, Workspace, suite_datasets
 from bss.methods.options import Bounds
 from bss.methods.registry import Method
 from bss.report.statistics import scene_means
@@ -112,14 +113,16 @@ def _allowed(hint: Any) -> list[str]:
 def _published_means(method: Method) -> dict[str, str]:
     """On the datasets where it has a score for every scene."""
     metric = "rmse" if method.task == "localization" else "sdr"
-    means = {}
+    means: dict[str, float] = {}
     for experiment in EXPERIMENTS:
         if (path := shipped("results") / experiment / "scores.csv").is_file():
             scores = pd.read_csv(path, low_memory=False)
             for dataset, rows in scores[scores["method"] == method.name].groupby("dataset", sort=False):
                 if pd.notna(mean := scene_means(rows, metric).mean(skipna=False)):
-                    means[str(dataset)] = f"{mean:5.2f}"
-    return means
+                    means[str(dataset)] = mean
+    if all(condition in means for condition in suite_datasets()):  # They have equally many scenes.
+        means[SUITE] = fmean(means[condition] for condition in suite_datasets())
+    return {dataset: f"{mean:5.2f}" for dataset, mean in means.items()}
 
 
 def _print_dataset(workspace: Workspace, name: str) -> None:

@@ -1,6 +1,7 @@
 """`bss list`."""
 
 import json
+import shlex
 from argparse import Namespace
 from collections import defaultdict
 from inspect import Parameter, getdoc
@@ -17,6 +18,7 @@ from bss.cli.terminal import print_table
 from bss.methods.problem import TRACKS
 from bss.methods.registry import Method
 from bss.report.formats import Table
+from bss.report.labels import with_options
 
 Entry = dict[str, Any]
 Listing = dict[str, list[Entry]]
@@ -30,7 +32,7 @@ _HINTS = """Start with the method auto, and with `bss bench quick`. For more:
 def run(arguments: Namespace) -> int:
     workspace = Workspace(Path())
     everything = _everything(workspace)
-    listing = _chosen(everything, arguments.what)
+    listing = _chosen(workspace, everything, arguments.what)
     if arguments.track:
         on_track = [entry for entry in listing["methods"] if entry["track"] == arguments.track]
         listing = {"methods": on_track, "datasets": [], "experiments": []}
@@ -75,7 +77,7 @@ def _card_entry(name: str, path: Path, key: str) -> Entry:
     return {"name": name, "description": str(lower_keys(read_yaml(path), path).get(key) or "")}
 
 
-def _chosen(everything: Listing, what: str | None) -> Listing:
+def _chosen(workspace: Workspace, everything: Listing, what: str | None) -> Listing:
     """`what` is a kind, or a name that several kinds may share."""
     if what is None:
         return everything
@@ -84,10 +86,26 @@ def _chosen(everything: Listing, what: str | None) -> Listing:
     names = {entry["name"] for entries in everything.values() for entry in entries}
     name = what if what in names else what.lower()
     if name not in names:
+        _refuse_label(workspace, what)
         nearest = suggestion(what, [*names, *everything])
         hint = "" if nearest.startswith("Choose from") else f" {nearest}"  # All the names would fill the screen.
         raise InputError(f"no method, dataset or experiment is called {what!r}.{hint} To find a word, use --search.")
     return {kind: [one for one in entries if one["name"] == name] for kind, entries in everything.items()}
+
+
+def _refuse_label(workspace: Workspace, what: str) -> None:
+    """Tables show labels, so users look them up too."""
+    for experiment in workspace.experiment_cards:
+        try:
+            entries = [entry for entry in workspace.experiment(experiment).methods if entry.label == what]
+        except InputError:  # A broken card has nothing to do with this name.
+            continue
+        if entries:
+            meanings = dict.fromkeys(with_options(entry.method, entry.options) for entry in entries)
+            raise InputError(
+                f"{what!r} is a label in the experiment {experiment}, for {' or '.join(meanings)}. "
+                f"See `bss list {shlex.quote(entries[0].method)}`."
+            )
 
 
 def _searched(workspace: Workspace, entry: Entry) -> str:
@@ -101,9 +119,14 @@ def _print_tables(listing: Listing) -> None:
     for kind, entries in listing.items():
         if entries:
             keys = ["name", "track", "description"] if kind == "methods" else ["name", "description"]
-            rows = [[entry[key] for key in keys] for entry in entries]
+            rows = [[_shown(entry, key) for key in keys] for entry in entries]
             print_table(Table(kind.capitalize(), [key.capitalize() for key in keys], rows, []))
     print("`bss list NAME` shows one in full.")
+
+
+def _shown(entry: Entry, key: str) -> str:
+    locates = key == "track" and entry["task"] == "localization"
+    return f"{entry[key]}{' localiser' * locates}"
 
 
 def _print_names(workspace: Workspace) -> None:

@@ -1,6 +1,6 @@
 """How columns and their values read in tables and figures."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -59,6 +59,11 @@ def condition_name(column: str, value: Any) -> str:
     """A value in a heading or legend, which does not name its column."""
     qualifier = _QUALIFIERS.get(column, "") if isinstance(value, Real) else ""
     return value_name(column, value) + qualifier
+
+
+def with_options(method: str, options: Mapping[str, Any]) -> str:
+    settings = [f"{key}={str(value).lower() if isinstance(value, bool) else value}" for key, value in options.items()]
+    return f"{method} with {', '.join(settings)}" if settings else method
 
 
 def variant_notes(columns: Iterable[str]) -> list[str]:

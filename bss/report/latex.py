@@ -24,7 +24,9 @@ _WIDEST_WORD = 14  # Ems, in a caption or a note.
 _MOST_NOTES = 6
 _GAPS = ("", "n/a", "failed")
 _PARTLY = re.compile(r"(n/a|failed) on \d+ of \d+")
-_FIRST_SENTENCE = re.compile(r"(?<!\bFig\.)(?<!\bFigs\.)(?<!\bal\.)(?<=\.) (?=[A-Z])")
+_ABBREVIATIONS = ("Fig", "Figs", "Eq", "Eqs", "Sec", "Tab", "Ref", "App", "Dr", "al", "cf", "vs", "e.g", "i.e", "incl")
+_NO_ABBREVIATION = "".join(rf"(?<!\b{re.escape(word)}\.)" for word in _ABBREVIATIONS)
+_FIRST_SENTENCE = re.compile(rf"(?i:{_NO_ABBREVIATION})(?<=\.) (?=[A-Z])")
 
 
 @dataclass(frozen=True)

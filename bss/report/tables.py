@@ -163,7 +163,8 @@ def _marks(rows: list[pd.DataFrame], training: Mapping[str, str]) -> list[str]:
     marks = []
     for own, track in zip(rows, tracks, strict=True):
         method = _only(own, "method")
-        knows_more = len(set(tracks)) > 1 and track not in ("", "blind") and not method.startswith(track)
+        is_named = method.startswith(track) or method.endswith(track)
+        knows_more = len(set(tracks)) > 1 and track != "blind" and not is_named
         remarks = [f"{track} track" * knows_more, f"trained on {training[method]}" if training.get(method) else ""]
         marks.append("; ".join(filter(None, remarks)))
     return marks

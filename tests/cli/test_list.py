@@ -58,6 +58,18 @@ def test_a_method_in_full(cli):
     assert f"speech-rooms {mean:.2f}" in text and "(0.004 to 1)" in text
 
 
+def test_a_method_shows_its_mean_on_the_whole_suite(cli):
+    board = pd.read_csv(ROOT / "results/standard/leaderboard.csv").set_index(["dataset", "method"])
+    words = cli("list", "auto")[1].split()
+    assert float(words[words.index("standard-1") + 1]) == pytest.approx(board["sdr"]["standard-1", "auto"], abs=0.006)
+
+
+def test_a_label_from_a_table_leads_to_its_method(cli):
+    write("eval/broken.yaml", "methods: 3")
+    status, _, error = cli("list", "learned-background")
+    assert status == 2 and "for learned with background=true. See `bss list learned`." in error
+
+
 def test_a_name_that_two_kinds_share_shows_both(cli):
     write("datasets/twin.yaml", "kind: panned\nn_sources: [2, 3]\nduration: 2\ndescription:")
     write("eval/twin.yaml", "title:\ndescription: ~\ndatasets: twin\nmethods: mixture\ntables: [{name: t, title: }]")

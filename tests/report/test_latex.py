@@ -42,6 +42,12 @@ def test_a_table_has_a_short_caption_a_label_bold_and_footnotes():
     assert "\\textsuperscript{a}trained on x.\nMore words.\nA note." in text
 
 
+@pytest.mark.parametrize("words", ["cf. Fig. A", "Cf. Duong et al. Table 2", "ML vs. MAP", "e.g. Eq. A"])
+def test_a_caption_does_not_end_at_an_abbreviation(words):
+    table = Table(f"Scores, {words} here. More words.", ["A", "B"], [["net", "2.0"]], [1])
+    assert f"\\caption{{Scores, {words} here.}}" in latex(table, "tab:e:t")
+
+
 def test_rows_get_only_the_columns_that_apply_to_them():
     rows = [["separator", "1.0", ""]] * 2 + [["picky", "n/a", "n/a"]] + [["localiser", "", "0.5"]] * 2
     first, second = latex(Table("", ["Method", "SDR", "RMSE"], rows, [1, 2]), "t").split(r"\end{table}")[:2]

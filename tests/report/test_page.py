@@ -9,7 +9,8 @@ import pytest
 
 from bss.cli.main import main
 from bss.report.formats import read_values
-from tests.helpers import TINY_ROOMS, run_bss, write
+from bss.report.site.stored import load_experiment
+from tests.helpers import ROOT, TINY_ROOMS, run_bss, write
 
 ODD = '=<script>alert(1)</script> a|b_c "it\'s" $(touch oops) {x} ../../up'
 ROOMS = "my <b> 'rooms'; x=1"
@@ -54,7 +55,7 @@ def test_the_site_filters_compares_and_switches_audio_offline_and_keeps_names_as
 
     requests, errors = [], []
     page.on("request", lambda request: requests.append(request.url))
-    page.on("requestfailed", lambda request: "/audio/" in request.url or errors.append(request.url))
+    page.on("requestfailed", lambda request: is_excused(request) or errors.append((request.url, request.failure)))
     for event in ("pageerror", "dialog"):
         page.on(event, lambda what: errors.append(what))
     page.set_viewport_size({"width": 390, "height": 800})
@@ -81,6 +82,18 @@ def test_the_site_filters_compares_and_switches_audio_offline_and_keeps_names_as
     assert not list(folder.rglob("oops")) and not list(folder.rglob("up*"))
 
 
+def test_a_label_that_is_no_method_is_explained():
+    standard = load_experiment(ROOT / "results/standard")
+    meanings = [standard.meaning(label) for label in ("auto", "oracle-fullrank", "auto-background", "gaussian-iva")]
+    assert meanings == ["", "", "auto with background=true", "auxiva with model=gauss"]
+    assert standard.meaning("best peer") == "ssspy-cacgmm, pra-auxiva or pra-ilrma, by condition"
+
+
+def is_excused(request):
+    """Audio may be absent, and a reload cancels what is still loading."""
+    return "/audio/" in request.url or request.failure == "net::ERR_ABORTED"
+
+
 def follow(page, name):
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     with page.expect_navigation():
@@ -95,6 +108,7 @@ def check_home(page):
     )
     assert shades[0] == 0 < shades[1] < shades[2] == 1
     assert page.locator(".plot .label").text_content().startswith(ODD[:20])
+    assert page.get_by_text(f"On {ROOMS}, no blind method gains 1 dB").is_visible()
     assert page.get_by_text(f"is trained on {DATA}.").is_visible()
 
 
@@ -109,6 +123,9 @@ def check_leaderboard(page):
     assert listed() == ["mixture", ODD]
     page.get_by_role("button", name="SDR", exact=True).press("Enter")
     assert listed() == [ODD, "mixture"]
+    page.get_by_role("button", name="SIR", exact=True).press("Enter")
+    page.reload()
+    assert page.get_by_label("Sort by").input_value() == "SIR"
     page.get_by_role("combobox", name="Track").select_option("oracle")
     page.reload()
     assert listed() == ["oracle-ratio-mask"]

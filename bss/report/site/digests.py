@@ -15,6 +15,8 @@ from bss.report.tables import CEILING, fixed
 
 _Row = dict[str, str]
 
+LEAST_GAIN_DB = 1
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -28,9 +30,12 @@ class Cell:
 
 @dataclass(frozen=True)
 class Heading:
+    """`is_unsolved`: no blind method gains `LEAST_GAIN_DB` over doing nothing."""
+
     text: str
     condition: Condition
     metric: str
+    is_unsolved: bool
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,7 @@ def methods_by_conditions(experiment: Experiment) -> Grid:
     for condition in conditions:
         metric = ranking_metric(next(iter(columns[condition.name].values())))
         text = "All" if condition.members else condition.name.removeprefix(f"{pool}-" if pool else "")
-        headings.append(Heading(text, condition, short_name(metric)))
+        headings.append(Heading(text, condition, short_name(metric), _is_unsolved(columns[condition.name], metric)))
         cells.append(_cells(columns[condition.name], metric))
     lines = []
     for method in dict.fromkeys(method for rows in columns.values() for method in rows):
@@ -76,6 +81,12 @@ def methods_by_conditions(experiment: Experiment) -> Grid:
         facts = own[0]["track"], own[0].get("trained_on", ""), own[0]["self_reported"] == "True"
         lines.append(Line(method, *facts, seconds, [column.get(method, Cell()) for column in cells]))
     return Grid(headings, sorted(lines, key=lambda line: _place(line, pooled=pool is not None)))
+
+
+def _is_unsolved(rows: dict[str, _Row], metric: str) -> bool:
+    blind = [row for method, row in rows.items() if row["track"] == "blind" and method != "mixture"]
+    gains = [float(row["gain"]) for row in blind if row["rank"] and row["gain"]]
+    return CATALOG[metric].unit == "dB" and bool(gains) and max(gains) < LEAST_GAIN_DB
 
 
 def _place(line: Line, pooled: bool) -> tuple[int, bool, bool, float]:

@@ -17,7 +17,7 @@ from bss.report.formats import Table, last_label
 from bss.report.labels import axis_name
 from bss.report.overview import LEADERBOARD_NOTE, leaderboard_tables
 from bss.report.site import PAGES
-from bss.report.site.digests import condition_means, methods_by_conditions
+from bss.report.site.digests import LEAST_GAIN_DB, condition_means, methods_by_conditions
 from bss.report.site.scripts import scores_script
 from bss.report.site.stored import Condition, Experiment
 from bss.report.style import method_look
@@ -94,6 +94,7 @@ def _pages(experiments: list[Experiment], claims: pd.DataFrame | None) -> Iterat
     home = {
         "headline": headline,
         "grid": headline and methods_by_conditions(headline),
+        "least_gain": LEAST_GAIN_DB,
         "plotted": [result for result in ranked if result.experiment is headline and result.plot],
         "conditions": [own[0].condition for own in by_condition.values()],
     }

@@ -13,6 +13,7 @@ from bss.base.arrays import Array
 from bss.base.files import files_in, slug
 from bss.metrics.catalog import CATALOG
 from bss.report.formats import Table, read_values
+from bss.report.labels import with_options
 from bss.report.overview import read_board
 from bss.report.summaries import failure_lines, read_summary
 
@@ -83,6 +84,16 @@ class Experiment:
 
     def ranks_on(self, condition: Condition) -> pd.DataFrame | None:
         return None if self.board is None else self.board[self.board["dataset"] == condition.name]
+
+    def meaning(self, label: str) -> str:
+        """What was run under a label that does not name it."""
+        runs = (run for run in self.provenance.get("runs", []) if run["label"] == label)
+        methods = list(dict.fromkeys(run["method"] for run in runs))
+        if methods in ([], [label.partition("(")[0]]):
+            return ""
+        if len(methods) > 1:
+            return f"{', '.join(methods[:-1])} or {methods[-1]}, by condition"
+        return with_options(methods[0], self.provenance["methods"][label]["options"])
 
     def trained_on(self, method: str) -> str:
         return str(self.provenance.get("methods", {}).get(method, {}).get("trained_on", ""))
