@@ -62,13 +62,20 @@ def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     templates.filters |= {"slug": slug, "word": shlex.quote, "axis_name": axis_name, "last_label": last_label}
     templates.globals |= {"method_look": method_look, "leaderboard_note": LEADERBOARD_NOTE, "plot_note": tradeoff.NOTE}
-    templates.filters["filled_columns"] = _filled_columns
+    templates.filters |= {"filled_columns": _filled_columns, "has_only_a_remark": _has_only_a_remark}
     templates.globals["zip"] = zip
     return templates
 
 
+def _has_only_a_remark(row: list[str], table: Table) -> bool:
+    """Such a remark stands where the scores would."""
+    is_ranking = table.header[:2] == ["Rank", "Method"] and table.header[-1] == "Remarks"
+    return is_ranking and not any(row[2:-1]) and any(any(other[2:-1]) for other in table.rows)
+
+
 def _filled_columns(table: Table) -> list[int]:
-    return [column for column in range(len(table.header)) if any(row[column] for row in table.rows)]
+    rows = [row for row in table.rows if not _has_only_a_remark(row, table)]
+    return [column for column in range(len(table.header)) if any(row[column] for row in rows)]
 
 
 def _prominence(experiment: Experiment) -> tuple[bool, int]:
