@@ -1,6 +1,7 @@
 """Imports once what the separating jobs need, and forks for each. That takes a second off every job.
 
-A fork lives no longer than the `job` process that asked for it, so Snakemake starts and stops jobs as usual.
+A fork lives no longer than the `job` process that asked for it, so Snakemake starts and stops jobs as usual. Nor does
+it outlive `bss bench`, which holds the other end of the server's stdin.
 """
 
 import json
@@ -16,6 +17,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from tempfile import TemporaryDirectory
+from types import FrameType
 
 from bss.base.process import tune_process
 from bss.cli.job import ACCEPTED, ADDRESS_VARIABLE, run_here
@@ -45,6 +47,16 @@ def _start(stack: ExitStack) -> None:
     stack.callback(server.kill)
     os.environ[ADDRESS_VARIABLE] = address
     stack.callback(os.environ.pop, ADDRESS_VARIABLE)
+    if callable(handler := signal.getsignal(signal.SIGTERM)) and threading.current_thread() is threading.main_thread():
+
+        def stop_forks_first(number: int, frame: FrameType | None) -> None:
+            """Snakemake would wait for them to finish."""
+            assert server.stdin
+            server.stdin.close()
+            handler(number, frame)
+
+        signal.signal(signal.SIGTERM, stop_forks_first)
+        stack.callback(signal.signal, signal.SIGTERM, handler)
 
 
 def _prepare(environment: dict[str, str]) -> None:
@@ -84,12 +96,13 @@ def _become_job(connection: socket.socket, outputs: list[int], words: list[str])
     status = 1
     try:
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        lifeline = os.dup(sys.stdin.fileno())
         for standard, given in enumerate([os.open(os.devnull, os.O_RDONLY), *outputs]):
             os.dup2(given, standard)
             os.close(given)
         import_module("numpy.random").seed()  # Or every job would draw the same numbers from the global stream.
         connection.sendall(ACCEPTED)
-        threading.Thread(target=_end_with, args=(connection,), daemon=True).start()
+        threading.Thread(target=_end_with, args=(connection.fileno(), lifeline), daemon=True).start()
         run_here(words)
     except SystemExit as ending:
         status = ending.code if isinstance(ending.code, int) else 1
@@ -103,9 +116,9 @@ def _become_job(connection: socket.socket, outputs: list[int], words: list[str])
         os._exit(status)
 
 
-def _end_with(connection: socket.socket) -> None:
-    with suppress(OSError):
-        connection.recv(1)
+def _end_with(*descriptors: int) -> None:
+    """Nothing more is sent to them, so they become readable only as their other end closes."""
+    select.select(descriptors, [], [])
     os.kill(os.getpid(), signal.SIGTERM)
 
 

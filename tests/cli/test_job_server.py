@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -72,6 +73,18 @@ def test_a_fork_and_its_job_die_with_each_other(folder):
         job, fork = start_job(), psutil.Process(told()["pid"])
         fork.kill()
         assert job.communicate(timeout=60) == ("", "") and job.returncode == 1
+
+
+def test_forks_end_when_bench_is_told_to_stop(folder):
+    write("wait", "")
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with serving():
+        job = start_job()
+        assert told()["served"]
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGTERM)
+        assert job.communicate(timeout=60) == ("", "") and job.returncode == 1
+    assert signal.signal(signal.SIGTERM, previous) is signal.default_int_handler
 
 
 def test_bench_serves_every_separating_job(folder):
