@@ -7,8 +7,10 @@ function verdict(a, b, metric, pairs, scenes) {
   const [first, second] = [mean(pairs.map((pair) => pair.a)), mean(pairs.map((pair) => pair.b))];
   return [
     `${a.name} is better on ${count(1)} of ${pairs.length} scenes, and ${b.name} on ${count(-1)}.`,
+    count(0) ? `They tie on ${count(0)}.` : "",
     `Mean ${metric.heading}: ${shown(first)} against ${shown(second)}, a difference of ${shown(first - second)}.`,
     metric.sign < 0 ? "Lower is better." : "",
+    metric.key.startsWith("sar") && [a.name, b.name].includes("mixture") ? "Doing nothing adds no artefacts." : "",
     pairs.length < scenes ? `Left out, for lack of a score: ${scenes - pairs.length} of ${scenes} scenes.` : "",
   ].join(" ");
 }

@@ -14,3 +14,13 @@ followControls(() => {
     headers.filter((header) => header.textContent === name).forEach((header) => sortTable(header));
   }
 });
+
+// A pressed heading has sorted its own table already. The menu and the address follow it.
+for (const header of document.querySelectorAll("th.n")) {
+  header.addEventListener("click", () => {
+    const menu = byId("sort");
+    if (![...menu.options].some((option) => option.value === header.textContent)) return;
+    menu.value = header.textContent;
+    remember(menu);
+  });
+}

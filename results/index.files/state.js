@@ -12,14 +12,19 @@ function choose(id, options, usual) {
   return select.value;
 }
 
+// Writes a control's value into the address, and removes the choices that this ends.
+function remember(select, ended = []) {
+  const state = new URLSearchParams(location.hash.includes("=") ? location.hash.slice(1) : "");
+  state.set(select.id, select.value);
+  for (const id of ended) state.delete(id);
+  history.replaceState(null, "", `#${state}`);
+}
+
 // Calls `show` now and after each change. `resets` lists, for a control, the choices that a change of it ends.
 function followControls(show, resets = {}) {
   for (const select of document.querySelectorAll("main select")) {
     select.addEventListener("change", () => {
-      const state = new URLSearchParams(location.hash.includes("=") ? location.hash.slice(1) : "");
-      state.set(select.id, select.value);
-      for (const id of resets[select.id] ?? []) state.delete(id);
-      history.replaceState(null, "", `#${state}`);
+      remember(select, resets[select.id]);
       show();
     });
   }

@@ -5,7 +5,7 @@ function sortTable(header, reverse = false) {
   const descending = (numeric && !("ascending" in header.dataset)) !== reverse; // The best comes first.
   const body = header.closest("table").tBodies[0];
   const key = (row) => {
-    const text = row.cells[header.cellIndex].textContent;
+    const text = row.cells[header.cellIndex]?.textContent ?? ""; // A remark may span the columns.
     return numeric ? parseFloat(text.replace(">", "")) : text;
   };
   const rows = [...body.rows].sort((first, second) => {
