@@ -145,6 +145,17 @@ def test_spare_channels_without_noise_never_worsen(spatial, rule, sources, chann
             assert (fitted.spatial.noise_powers / start.noise_powers).mean(1).min() < 1e-3
 
 
+@pytest.mark.parametrize("seed", [30, 37])
+def test_the_riccati_update_holds_still_once_a_covariance_is_as_singular_as_it_may_be(seed):
+    """Few draws get that far in 80 iterations."""
+    rng = np.random.default_rng(seed)
+    planes, truth = anechoic(rng, 1, 2)
+    start = SPATIAL["riccati"](complex_normal(rng, *truth.shape), truth, planes)
+    fitted = fit(planes, start, Nmf.random(planes[None, :, 0].mean(2), 40, 2, rng, "mm"), 80)
+    assert np.linalg.cond(fitted.spatial.covariances).max() > 1e9
+    assert_never_worsens(fitted.objective)
+
+
 def test_nmf_random_estimates_its_noise_and_never_worsens(rng, monkeypatch):
     fits = []
     monkeypatch.setattr(analysis, "fit", lambda *given, traced: fits.append((given[1], fit(*given))) or fits[-1][1])

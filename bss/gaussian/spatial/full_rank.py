@@ -6,9 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.hermitian import loaded, principal_vectors, solve_quadratic
+from bss.base.hermitian import loaded, principal_vectors, solve_quadratic, trace
 from bss.gaussian.posterior import Posterior, congruence
 from bss.gaussian.source_posterior import SourcePosterior
+
+_SMALL_DETERMINANT = 1e-8  # At unit trace.
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,20 @@ class RiccatiFullRank(FullRank):
     def updated(self, posterior: Posterior, variances: Array) -> "RiccatiFullRank":
         sandwiches, inverses = posterior.at(variances).weighted_sums(variances)
         target = congruence(self.covariances, sandwiches)
-        return RiccatiFullRank(solve_quadratic(loaded(inverses, 1e-11), 0.0, target))
+        old, new = self.covariances, solve_quadratic(loaded(inverses, 1e-11), 0.0, target)
+        # Near singularity, what keeps the target positive can spoil the step, which is then not taken.
+        scales = trace(new)[..., None, None]
+        suspect = np.abs(np.linalg.det(new / scales)) < _SMALL_DETERMINANT
+        spoiled = np.zeros_like(suspect)
+        spoiled[suspect] = _bound_change(old[suspect], new[suspect], sandwiches[suspect], inverses[suspect]) > 0
+        new[spoiled] = old[spoiled]
+        return RiccatiFullRank(new)
+
+
+def _bound_change(old: Array, new: Array, sandwiches: Array, inverses: Array) -> Array:
+    """Of the bound that MM lowers, tr(R inverses) + tr(R^-1 old sandwiches old), written so that little cancels."""
+    step = new - old
+    return trace(step @ inverses - old @ np.linalg.solve(loaded(new, 1e-14), step) @ sandwiches)
 
 
 @dataclass(frozen=True)
