@@ -22,7 +22,7 @@ def main() -> None:
     from benchmarks.measuring import RESULTS, page
     from bss.base.errors import InputError
     from bss.base.files import write_text
-    from bss.scenes.fetch import fetch_voices
+    from bss.scenes.data.voices import fetch_voices
 
     fetch_voices()
     compile_sources(OURS)

@@ -13,15 +13,15 @@ import numpy as np
 from mir_eval.separation import bss_eval_images
 
 from benchmarks.measuring import Row, comparison, mean_sdr, talkers, timed
+from bss.api.separate import separate
 from bss.base.arrays import Array
 from bss.gaussian.model import fit
 from bss.gaussian.spatial.full_rank import FullRank
 from bss.gaussian.spectral.free import FreeVariances
 from bss.initialization.masks import parameters_from_masks
-from bss.methods.analysis import Analysis
-from bss.methods.problem import Problem
-from bss.methods.separation import separate
+from bss.methods.spectrogram import Spectrogram
 from bss.metrics.bss_eval import Scorer
+from bss.recording.problem import Problem
 
 
 def run() -> Iterator[list[Row]]:
@@ -40,20 +40,20 @@ def run() -> Iterator[list[Row]]:
         comparison("Each further set of estimates", "mir_eval", further, theirs, 150) | agreement,
     ]
 
-    stft = Analysis.of(Problem(mixture=mixture, fs=scene.fs, n_sources=3), "stft", 0.064)
-    masks, x = stft.shares(estimates), stft.coefficients
+    spectrogram = Spectrogram.of(Problem(mixture=mixture, fs=scene.fs, n_sources=3), "stft", 0.064)
+    masks, x = spectrogram.shares(estimates), spectrogram.coefficients
     start = np.ascontiguousarray((masks[:, :, None] * x).transpose(3, 1, 2, 0))
     frames_first = np.ascontiguousarray(x.transpose(2, 0, 1))
 
     def em() -> Array:
-        observed = stft.transform.covariances(x)
+        observed = spectrogram.transform.covariances(x)
         covariances, variances = parameters_from_masks(observed, masks)
         return fit(observed, FullRank(covariances), FreeVariances(variances), 10, traced=False).posterior.images(x)
 
     our_time, our_images = timed(em, 30)
     peer_time, (peer_images, *_) = timed(lambda: norbert.expectation_maximization(start.copy(), frames_first, 10), 3)
     quality = {
-        "Our SDR (dB)": f"{mean_sdr(images, stft.signals(our_images)):.2f}",
-        "Peer SDR (dB)": f"{mean_sdr(images, stft.signals(peer_images.transpose(3, 1, 2, 0))):.2f}",
+        "Our SDR (dB)": f"{mean_sdr(images, spectrogram.signals(our_images)):.2f}",
+        "Peer SDR (dB)": f"{mean_sdr(images, spectrogram.signals(peer_images.transpose(3, 1, 2, 0))):.2f}",
     }
     yield [comparison("10 EM iterations", "norbert", our_time, peer_time, 100) | quality]

@@ -11,9 +11,9 @@ from collections.abc import Iterator
 
 from benchmarks.checkouts import OURS
 from benchmarks.measuring import NOT_RUN, Row, target_row, timed
-from bss.base.compute import thread_count
 from bss.base.errors import InputError
 from bss.bench.workspace import Workspace
+from bss.numerics.threads import thread_count
 
 _TARGET_MINUTES, _TARGET_CORES = 25, 2
 _OF_NO_PAPER = ("standard", "standard-peers", "peer-settings")

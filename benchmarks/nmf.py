@@ -15,7 +15,7 @@ import numpy as np
 import bss
 from benchmarks.measuring import Row, measured, scenes_of, scored_comparison
 from bss.base.arrays import Array
-from bss.methods.analysis import Analysis
+from bss.methods.spectrogram import Spectrogram
 from bss.scenes.scene import Scene
 
 # For each of our methods: its peer, the peer's title, and how many times faster ours should be.
@@ -31,13 +31,13 @@ _PEERS = {
 def _gauss_mnmf(problem: bss.Problem, *, iterations: int = 10, components: int = 10, window: float = 0.128) -> Array:
     from ssspy.bss.mnmf import GaussMNMF
 
-    stft = Analysis.of(problem, "stft", window)
-    x, channels = stft.coefficients.transpose(1, 0, 2), []
+    spectrogram = Spectrogram.of(problem, "stft", window)
+    x, channels = spectrogram.coefficients.transpose(1, 0, 2), []
     model = GaussMNMF(components, problem.n_sources, record_loss=False, rng=problem.rng)
     channels.append(model(x, n_iter=iterations))
     for model.reference_id in range(1, len(x)):
         channels.append(model.separate(x))
-    return stft.signals(np.stack(channels, axis=2))
+    return spectrogram.signals(np.stack(channels, axis=2))
 
 
 def _at_defaults(method: str, scenes: list[Scene]) -> Row:

@@ -10,14 +10,14 @@ import numpy as np
 
 from benchmarks.measuring import Row, timed
 from bss.base.arrays import Array
-from bss.base.lanes.compiling import kernel_in_lanes
-from bss.base.lanes.loops import span, windows
-from bss.base.lanes.memory import Cells, Rows
-from bss.base.lanes.values import Index
+from bss.clustering.cacgmm import cluster, shape_matrices_from, whitened_covariances
+from bss.gaussian.kernels.whitened import expectation_pass
 from bss.gaussian.whitened import WhitenedModel
-from bss.gaussian.whitened_kernels import expectation_pass
-from bss.initialization.cacgmm import cluster, shapes_from, whitened_planes
-from bss.methods.analysis import Analysis
+from bss.methods.spectrogram import Spectrogram
+from bss.numerics.lanes.compiling import kernel_in_lanes
+from bss.numerics.lanes.loops import span, windows
+from bss.numerics.lanes.memory import Cells, Rows
+from bss.numerics.lanes.values import Index
 
 _CHAINS = 12  # Enough independent operations to hide their latency.
 _SOURCES = 3
@@ -59,7 +59,7 @@ def limits() -> tuple[float, float]:
 
 def _kernels(mixture: Array, fs: int) -> Iterator[tuple[str, Callable[[], object], int, int]]:
     """Each one's name, a call, and the operations and bytes of that call."""
-    x = Analysis.overlapping(mixture, fs, 0.16, single=True).coefficients
+    x = Spectrogram.overlapping(mixture, fs, 0.16, single=True).coefficients
     masks = np.random.default_rng(0).dirichlet(np.ones(_SOURCES), x.shape[::2]).transpose(2, 0, 1).astype(np.float32)
     bins = masks[0].size
 
@@ -69,9 +69,14 @@ def _kernels(mixture: Array, fs: int) -> Iterator[tuple[str, Callable[[], object
     moved = sum(one.nbytes for one in (model.whitened, model.variances, model.covariances, *outputs))
     yield "E-step, 4 channels", lambda: expectation_pass(len(x), *inputs, *outputs), bins * _E_STEP_OPERATIONS, moved
 
-    planes = whitened_planes(x)
-    shapes, operations = shapes_from(planes, masks), bins * _ITERATIONS * _CLUSTERING_OPERATIONS
-    yield "cACGMM, stereo", lambda: cluster(planes, shapes, _ITERATIONS), operations, planes.nbytes + masks.nbytes
+    packed_covariances = whitened_covariances(x)
+    shapes, operations = shape_matrices_from(packed_covariances, masks), bins * _ITERATIONS * _CLUSTERING_OPERATIONS
+    yield (
+        "cACGMM, stereo",
+        lambda: cluster(packed_covariances, shapes, _ITERATIONS),
+        operations,
+        packed_covariances.nbytes + masks.nbytes,
+    )
 
 
 def rows(mixture: Array, fs: int) -> Iterator[Row]:

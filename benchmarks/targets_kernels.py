@@ -12,12 +12,12 @@ from benchmarks import roofline
 from benchmarks.checkouts import OURS, command_in, release, run_in
 from benchmarks.footprint import footprint
 from benchmarks.measuring import Row, mean_sdr, talkers, target_row, timed
+from bss.api.separate import separate
 from bss.audio.files import resample
 from bss.base.arrays import Array
 from bss.gaussian.whitened import WhitenedModel
-from bss.methods.analysis import Analysis
-from bss.methods.problem import Problem
-from bss.methods.separation import separate
+from bss.methods.spectrogram import Spectrogram
+from bss.recording.problem import Problem
 from bss.scenes.scene import Scene
 
 
@@ -66,14 +66,14 @@ def _auto(scene: Scene) -> Iterator[Row]:
 def _against_norbert(scene: Scene) -> Iterator[Row]:
     """As on the page `core`. In each row norbert has the precision that we have; the release has only double."""
     mixture = scene.mixture.astype(float)
-    stft = Analysis.of(Problem(mixture=mixture, fs=scene.fs, n_sources=3), "stft", 0.064)
-    masks, x = stft.shares(separate(mixture, scene.fs, 3, "cacgmm")), stft.coefficients
+    spectrogram = Spectrogram.of(Problem(mixture=mixture, fs=scene.fs, n_sources=3), "stft", 0.064)
+    masks, x = spectrogram.shares(separate(mixture, scene.fs, 3, "cacgmm")), spectrogram.coefficients
     old, general = (run_in(checkout, _general_em, x, masks).result for checkout in (release(), OURS))
     peer, single, single_masks = _norbert(x, masks), x.astype(np.complex64), masks.astype(np.float32)
     whitened = timed(lambda: WhitenedModel.from_masks(single, single_masks).iterated(10, (0, 0)).images(), 30)
 
     def figure(ours: tuple[float, Array], theirs: float) -> str:
-        return f"{theirs / ours[0]:.0f} times, at {mean_sdr(scene.images, stft.signals(ours[1])):.2f} dB"
+        return f"{theirs / ours[0]:.0f} times, at {mean_sdr(scene.images, spectrogram.signals(ours[1])):.2f} dB"
 
     for name, ours, theirs in (
         ("`auto`'s EM without smoothing, in single precision", whitened, _norbert(single, single_masks)),

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from bss.acoustics.geometry import Geometry
+    from bss.api.locate import locate
+    from bss.api.separate import separate
     from bss.base.errors import InputError, InputWarning, NotApplicable
     from bss.bench.loading import load_dataset
     from bss.bench.notebook import evaluate
-    from bss.methods.locating import locate
-    from bss.methods.problem import Problem
     from bss.methods.registry import localizer, method
-    from bss.methods.separation import separate
     from bss.metrics.scoring import Scores, score
+    from bss.recording.problem import Problem
 
 __version__ = "0.2.0"
 __all__ = [
@@ -40,15 +40,15 @@ _HOMES = {
     "InputError": "base.errors",
     "InputWarning": "base.errors",
     "NotApplicable": "base.errors",
-    "Problem": "methods.problem",
+    "Problem": "recording.problem",
     "Scores": "metrics.scoring",
     "evaluate": "bench.notebook",
     "load_dataset": "bench.loading",
     "localizer": "methods.registry",
-    "locate": "methods.locating",
+    "locate": "api.locate",
     "method": "methods.registry",
     "score": "metrics.scoring",
-    "separate": "methods.separation",
+    "separate": "api.separate",
 }
 
 

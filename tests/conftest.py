@@ -11,7 +11,7 @@ pytest.register_assert_rewrite("tests.helpers")
 
 from hypothesis import settings
 
-from bss.base.files import shipped
+from bss.bench.workspace import shipped_cards
 from bss.scenes.datasets import load_dataset
 from tests.helpers import SHARED
 
@@ -29,7 +29,7 @@ def rng():
 @pytest.fixture(scope="session")
 def scenes():
     """The gate's short scenes of real speech, by name."""
-    return {spec.name: spec.build() for spec in load_dataset(shipped("datasets") / "gate.yaml", {}).scenes}
+    return {spec.name: spec.build() for spec in load_dataset(shipped_cards("datasets")["gate"], {}).scenes}
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from bss.base.hermitian import adjoint, outer, pack, unpack
 from bss.gaussian.spectral.free import FreeVariances
+from bss.numerics.hermitian import adjoint, outer, pack, unpack
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared" / "data"
@@ -36,13 +36,13 @@ def sample_images(rng, variances, covariances):
     return np.linalg.cholesky(covariances) @ white * np.sqrt(variances)[:, :, None]
 
 
-def planes_of(coefficients):
+def packed_covariances_of(coefficients):
     return np.ascontiguousarray(pack(outer(coefficients.swapaxes(1, 2))).swapaxes(1, 2))
 
 
-def matrices_of(planes):
+def matrices_of(packed_covariances):
     """(F, N, I, I)."""
-    return unpack(planes.swapaxes(1, 2))
+    return unpack(packed_covariances.swapaxes(1, 2))
 
 
 def sampled_problem(rng, sources=3, channels=2, bins=5, frames=40):
@@ -50,12 +50,12 @@ def sampled_problem(rng, sources=3, channels=2, bins=5, frames=40):
     variances = rng.gamma(1.0, 1.0, (sources, bins, frames)) + 0.05
     covariances = random_covariances(rng, sources, bins, channels)
     coefficients = sample_images(rng, variances, covariances).sum(0)
-    return planes_of(coefficients), coefficients, variances, covariances
+    return packed_covariances_of(coefficients), coefficients, variances, covariances
 
 
-def plain_e_step(planes, variances, covariances):
+def plain_e_step(packed_covariances, variances, covariances):
     """Thesis (5.18) to (5.20): Wiener filters, posterior second moments, and the log-likelihood."""
-    observed = matrices_of(planes)
+    observed = matrices_of(packed_covariances)
     priors = variances[..., None, None] * covariances[:, :, None]
     precision = np.linalg.inv(priors.sum(0))
     filters = priors @ precision

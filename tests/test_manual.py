@@ -23,8 +23,8 @@ from bss.bench.workflow.plan import Plan
 from bss.bench.workspace import Workspace
 from bss.cli.main import build_parser
 from bss.methods.external import MethodCard
-from bss.methods.problem import TRACKS
 from bss.methods.registry import Method
+from bss.recording.problem import TRACKS
 from tests.helpers import ROOT, write
 from tools import readme, tutorial
 

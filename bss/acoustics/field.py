@@ -5,7 +5,7 @@ import numpy as np
 from bss.acoustics.geometry import SOUND_SPEED, Geometry, headings
 from bss.base.arrays import Array
 from bss.base.errors import NotApplicable
-from bss.base.hermitian import outer
+from bss.numerics.hermitian import outer
 
 
 def wall_reflection(room: Array, t60: float, sound_speed: float = SOUND_SPEED) -> float:

@@ -10,16 +10,16 @@ import pandas as pd
 
 from bss.base.cards import FORMAT_VERSION
 from bss.base.files import write_json
-from bss.bench.claims import judged
+from bss.bench.claims.verdicts import judged
 from bss.bench.presentation import is_ranked, present, write_manifest, written_files
 from bss.bench.provenance import provenance
-from bss.bench.ranking import Entrants, timings
+from bss.bench.ranking.records import Entrants, timings
 from bss.bench.workflow.collection import records_of, score_table
 from bss.bench.workflow.run_files import SHOWCASE_SECONDS, load_showcase
 from bss.bench.workflow.tasks import Experiment
 from bss.bench.workspace import Workspace
-from bss.report.formats import write_csv
-from bss.report.showcase import LISTENING, Showcase, Take, render_showcase
+from bss.report.figures.showcase import LISTENING, Showcase, Take, render_showcase
+from bss.report.tables.formats import write_csv
 from bss.scenes.scene import load_scenes
 
 _MOST_SHOWCASES = 2

@@ -10,7 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from bss.base.cards import FORMAT_VERSION, Card, Name, OneOrMore, Positive, Version, or_just
 from bss.base.errors import suggestion
 from bss.base.limits import MAX_VARIANTS
-from bss.bench.claim_spec import ClaimSpec
+from bss.bench.claims.spec import ClaimSpec
 from bss.metrics.catalog import CATALOG
 from bss.metrics.scoring import ScorerName
 from bss.report.specs import FigureSpec, Filter, TableSpec

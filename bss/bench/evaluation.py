@@ -12,15 +12,15 @@ from bss.base.arrays import TINY, Array
 from bss.base.errors import InputError, MethodFailure
 from bss.base.files import slug
 from bss.bench.worker import Outcome, Worker, one_line
+from bss.clustering.alignment.permutation import best_orders
 from bss.gaussian.oracle import full_rank_covariances
-from bss.initialization.permutation import best_orders
 from bss.methods.external import read_estimates
-from bss.methods.problem import TRACKS, Problem, Task, visible_geometry
 from bss.methods.registry import Method, as_estimates
 from bss.metrics.measuring import measure
 from bss.metrics.mixing import mixing_error_ratios
 from bss.metrics.positions import position_scores
 from bss.metrics.scoring import fitted
+from bss.recording.problem import TRACKS, Problem, Task, visible_geometry
 from bss.scenes.scene import Scene
 from bss.scenes.signature import signature
 from bss.transforms.representation import representation
@@ -59,7 +59,9 @@ def problem_for(scene: Scene, method: Method, options: dict[str, Any]) -> Proble
         transform = representation(chosen["representation"], scene.fs, float(chosen["window"]))
         images = scene.images if scene.calibration is None else scene.calibration
         observed = (transform.covariances(transform.analyse(image / (image.std() + TINY))) for image in images)
-        truths["spatial_covariances"] = np.stack([full_rank_covariances(planes) for planes in observed])
+        truths["spatial_covariances"] = np.stack(
+            [full_rank_covariances(packed_covariances) for packed_covariances in observed]
+        )
         truths["responses"] = None if scene.responses is None else scene.responses.astype(float)
     if level >= TRACKS.index("oracle"):
         truths["images"] = scene.images.astype(float)

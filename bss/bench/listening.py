@@ -11,7 +11,7 @@ from bss.bench.evaluation import Evaluation, evaluate
 from bss.bench.workflow.run_files import SHOWCASE_SECONDS
 from bss.bench.workflow.tasks import Experiment, Run
 from bss.bench.workspace import Workspace
-from bss.report.showcase import Showcase, Take, render_for_listening
+from bss.report.figures.showcase import Showcase, Take, render_for_listening
 from bss.report.site.stored import Condition, load_experiment
 
 _NOTABLE_DB = 0.1

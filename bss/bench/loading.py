@@ -16,7 +16,7 @@ from bss.base.text import YAML_SUFFIXES
 from bss.bench.workflow.versions import software_hash
 from bss.bench.workspace import SUITE, Workspace, suite_datasets
 from bss.scenes import datasets
-from bss.scenes.open_data import fetch, files_of
+from bss.scenes.data.open_data import fetch, files_of
 from bss.scenes.scene import Scene, SceneSpec, load_scenes, save_scenes
 from bss.scenes.suite import CONDITIONS, training_scenes
 

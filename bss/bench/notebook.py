@@ -15,16 +15,16 @@ from bss.bench.cards import ExperimentCard
 from bss.bench.evaluation import EvaluationRules, evaluate_with
 from bss.bench.loading import Name, Scenes, TrainingStream, load_dataset
 from bss.bench.published import published_runs
-from bss.bench.ranking import Entrants, ranking
+from bss.bench.ranking.records import Entrants, ranking
 from bss.bench.worker import Outcome, attempt
 from bss.bench.workflow.collection import Record, score_table
 from bss.bench.workflow.plan import with_options
 from bss.bench.workflow.tasks import Batch, Run, Variant
 from bss.methods.plugins import chosen_method
-from bss.methods.problem import Problem
 from bss.methods.registry import find_method, is_built_in
 from bss.metrics.catalog import CATALOG
 from bss.metrics.measuring import require_packages
+from bss.recording.problem import Problem
 from bss.scenes.scene import Scene
 
 

@@ -12,22 +12,22 @@ import pandas as pd
 from bss.base.errors import InputError, warn
 from bss.base.files import files_under, slug, write_bytes, write_json, write_text
 from bss.bench.cards import ExperimentCard
-from bss.bench.claims import judged
+from bss.bench.claims.verdicts import judged
 from bss.bench.evaluation import METRICS
 from bss.bench.published import training_in
-from bss.bench.ranking import Entrants, ranking
+from bss.bench.ranking.records import Entrants, ranking
 from bss.bench.workspace import SUITE, suite_datasets
 from bss.metrics.catalog import CATALOG
 from bss.metrics.perceptual import PERCEPTUAL_METRICS
 from bss.metrics.positions import POSITION_METRICS
-from bss.report.figures import draw_figure
-from bss.report.formats import Table, markdown, read_csv, read_values, write_csv
-from bss.report.latex import latex
-from bss.report.overview import LEADERBOARD_NOTE, for_paper, leaderboard_tables, read_board
+from bss.report.figures.plots import draw_figure
+from bss.report.figures.tradeoff_figure import draw_quality_against_time
 from bss.report.specs import TableSpec
 from bss.report.summaries import read_summary
-from bss.report.tables import build_table
-from bss.report.tradeoff_figure import draw_quality_against_time
+from bss.report.tables.formats import Table, markdown, read_csv, read_values, write_csv
+from bss.report.tables.latex import latex
+from bss.report.tables.overview import LEADERBOARD_NOTE, for_paper, leaderboard_tables, read_board
+from bss.report.tables.scores import build_table
 
 LEADERBOARD = "leaderboard"
 

@@ -10,7 +10,7 @@ import bss
 from bss.base.cards import FORMAT_VERSION
 from bss.base.files import digest
 from bss.bench.published import all_options
-from bss.bench.ranking import training_of
+from bss.bench.ranking.records import training_of
 from bss.bench.workflow.run_files import load_dependencies
 from bss.bench.workflow.tasks import Experiment, Run
 from bss.bench.workflow.versions import code_hash, version_of

@@ -12,7 +12,7 @@ from bss.base.files import shipped
 from bss.bench.evaluation import EvaluationRules
 from bss.methods.registry import Method
 from bss.metrics.catalog import CATALOG
-from bss.report.formats import read_csv
+from bss.report.tables.formats import read_csv
 from bss.scenes.signature import same_signature
 
 EXPERIMENTS = ("leaderboard", "standard")

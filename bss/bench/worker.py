@@ -20,8 +20,8 @@ from bss.base.errors import InputWarning, MethodFailure, NotApplicable
 from bss.bench.workflow.watching import watched
 from bss.methods.doubt import collected_doubts
 from bss.methods.plugins import load_one
-from bss.methods.problem import Problem
 from bss.methods.registry import Method
+from bss.recording.problem import Problem
 
 Status = Literal["ok", "failed", "not applicable"]
 

@@ -20,6 +20,8 @@ from bss.scenes.suite import CONDITIONS, VERSION
 
 SUITE = VERSION
 
+_PURPOSES = ("papers", "suites", "validation")
+
 
 def suite_datasets() -> list[str]:
     return [f"{SUITE}-{condition}" for condition in CONDITIONS]
@@ -69,7 +71,8 @@ class Workspace:
 
     @property
     def added_datasets(self) -> list[str]:
-        return [name for name, path in self.dataset_cards.items() if path.parent != shipped("datasets")]
+        built_in = shipped_cards("datasets")
+        return [name for name, path in self.dataset_cards.items() if path != built_in.get(name)]
 
     @property
     def is_checkout(self) -> bool:
@@ -84,7 +87,7 @@ class Workspace:
 
     def _cards(self, kind: str) -> dict[str, Path]:
         """A card in the working folder takes the place of a built-in one of the same name."""
-        return dict(sorted({**_cards_in(shipped(kind)), **_cards_in(self.folder / kind)}.items()))
+        return dict(sorted({**shipped_cards(kind), **_cards_in(self.folder / kind)}.items()))
 
     def dataset(self, name: str) -> Dataset:
         if (members := self.members(name)) != [name]:
@@ -102,6 +105,12 @@ class Workspace:
             raise unknown("experiment", name, self.experiment_cards)
         path = self.experiment_cards[name]
         return validate(ExperimentCard, read_yaml(path), path, path.parent)
+
+
+def shipped_cards(kind: str) -> dict[str, Path]:
+    """The built-in cards of `datasets` or `eval`, by name. A user's folders hold data, so only ours are entered."""
+    folders = [shipped(kind), *(shipped(kind) / purpose for purpose in _PURPOSES)]
+    return {name: path for folder in folders for name, path in _cards_in(folder).items()}
 
 
 def _cards_in(folder: Path) -> dict[str, Path]:

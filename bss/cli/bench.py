@@ -18,9 +18,9 @@ from bss.bench.workflow.tasks import Experiment
 from bss.bench.workspace import Workspace
 from bss.cli.job_server import serving
 from bss.cli.terminal import pairs, print_table, progress_bar
-from bss.report.formats import Table, read_csv
 from bss.report.summaries import failure_lines, read_summary
-from bss.scenes.open_data import DataUnavailable, fetch
+from bss.report.tables.formats import Table, read_csv
+from bss.scenes.data.open_data import DataUnavailable, fetch
 
 
 def run(arguments: Namespace) -> int:
@@ -131,7 +131,7 @@ def _report(experiments: list[Experiment], worked: bool, skipped: list[str]) -> 
 
 def _main_tables(folder: Path, summary: dict[str, Any]) -> list[Table]:
     if summary["name"] == "leaderboard" and (folder / "leaderboard.csv").exists():
-        from bss.report.overview import leaderboard_tables
+        from bss.report.tables.overview import leaderboard_tables
 
         return leaderboard_tables(read_csv(folder / "leaderboard.csv"), read_csv(folder / "timings.csv"))
     return [Table(**table) for table in summary["tables"][:1]]

@@ -9,8 +9,8 @@ from bss.bench import gate
 from bss.bench.workspace import Workspace
 from bss.cli.terminal import print_table, progress_bar
 from bss.metrics.catalog import CATALOG
-from bss.report.formats import Table
 from bss.report.labels import axis_name
+from bss.report.tables.formats import Table
 
 
 def run(arguments: Namespace) -> int:

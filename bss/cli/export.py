@@ -12,7 +12,7 @@ from bss.base.files import write_json, write_text
 from bss.bench.evaluation import scene_folder
 from bss.bench.workspace import Workspace
 from bss.cli.terminal import pairs, progress_bar
-from bss.methods.problem import visible_geometry
+from bss.recording.problem import visible_geometry
 
 
 def run(arguments: Namespace) -> int:

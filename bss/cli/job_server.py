@@ -66,8 +66,8 @@ def _prepare(environment: dict[str, str]) -> None:
     tune_process()
     for module in ("bench.evaluation", "bench.workflow.dependencies", "bench.workflow.run_files"):
         import_module(f"bss.{module}")
-    from bss.base.compute import start_numba
     from bss.methods.registry import is_built_in
+    from bss.numerics.jit import start_numba
 
     start_numba()
     is_built_in("mixture")  # Imports the recipes.

@@ -15,10 +15,10 @@ from bss.base.text import read_yaml
 from bss.bench.workspace import Workspace
 from bss.cli.details import print_details, print_facts
 from bss.cli.terminal import print_table
-from bss.methods.problem import TRACKS
 from bss.methods.registry import Method
-from bss.report.formats import Table
+from bss.recording.problem import TRACKS
 from bss.report.labels import with_options
+from bss.report.tables.formats import Table
 
 Entry = dict[str, Any]
 Listing = dict[str, list[Entry]]
@@ -140,7 +140,7 @@ def _print_names(workspace: Workspace) -> None:
         ("Datasets", workspace.dataset_cards, shipped("datasets")),
         ("Experiments", workspace.experiment_cards, shipped("eval")),
     ):
-        yours = [name for name, path in cards.items() if path.parent != home]
+        yours = [name for name, path in cards.items() if not path.is_relative_to(home)]
         print(title)
         print_facts({"yours": yours, "built in": [name for name in cards if name not in yours]})
     print(_HINTS)

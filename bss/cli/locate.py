@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bss.api.locate import chosen_localizer, localization_problem, locate
 from bss.audio.files import read_recording
 from bss.base.arrays import Array
 from bss.base.errors import InputError
@@ -13,12 +14,11 @@ from bss.cli.channels import numbering_explained, parse_channels, picked
 from bss.cli.terminal import named_input, pairs, print_table
 from bss.localization.search import Search, direct_sound_weights
 from bss.localization.srp import Grid, steered_power
-from bss.methods.locating import chosen_localizer, localization_problem, locate
 from bss.methods.plugins import load_folder
-from bss.methods.problem import Problem
 from bss.methods.recipes.localizers import region_of, spectra_of
 from bss.methods.registry import is_built_in
-from bss.report.formats import Table
+from bss.recording.problem import Problem
+from bss.report.tables.formats import Table
 
 _UNSYNCHRONISED = ". The positions hold only if the files start together and share a clock."
 
@@ -72,7 +72,7 @@ def _table(positions: Array, azimuths: Array, elevations: Array) -> Table:
 
 
 def _plot(problem: Problem, positions: Array, path: Path) -> None:
-    from bss.report.power_map import draw_power_map
+    from bss.report.figures.power_map import draw_power_map
 
     region, spectra = region_of(problem), spectra_of(problem, 0.128, (90.0, 5000.0))
     table = Search(spectra, region).table(direct_sound_weights(spectra))

@@ -14,7 +14,7 @@ from bss.cli.terminal import print_table
 from bss.metrics.catalog import CATALOG
 from bss.metrics.measuring import EXTRAS
 from bss.metrics.scoring import Scores, fitted, fitted_dry, score
-from bss.report.formats import Table
+from bss.report.tables.formats import Table
 
 
 def run(arguments: Namespace) -> int:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from bss.api.separate import separate
 from bss.audio.files import read_recording, write_audio
 from bss.base import scratch
 from bss.base.errors import InputError
@@ -17,9 +18,8 @@ from bss.base.files import visible
 from bss.cli.batch import folder_names, run_each
 from bss.cli.channels import numbering_explained, parse_channels, picked
 from bss.cli.terminal import compiling_explained, named_input, pairs, progress_bar
-from bss.methods import long_recordings
 from bss.methods.plugins import chosen_method
-from bss.methods.separation import separate
+from bss.recording import blocks
 
 
 @compiling_explained()
@@ -56,7 +56,7 @@ def _separate(
             mixture, geometry = picked(mixture, arguments.geometry, channels)
             known = (arguments.mic_spacing, geometry, arguments.seed)
             with numbering_explained(channels), progress_bar("Blocks") as report:
-                long_recordings.progress.set(report)
+                blocks.progress.set(report)
                 images = separate(mixture, fs, arguments.n_sources, arguments.method, *known, **options)
         outputs = {folder / f"source_{number}.wav": image for number, image in enumerate(np.atleast_3d(images), 1)}
         write_audio(outputs, fs)

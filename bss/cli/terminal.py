@@ -10,7 +10,7 @@ from typing import Any
 
 from bss.base.errors import InputError
 from bss.base.progress import progress_bar as progress_bar
-from bss.report.formats import Table
+from bss.report.tables.formats import Table
 
 _COMPILING = "Compiling the numerical code for this machine. It is kept, so later runs on such input do not wait."
 
@@ -53,7 +53,7 @@ def reworded_warnings(reword: Callable[[str], str]) -> Iterator[None]:
 @contextmanager
 def compiling_explained() -> Iterator[None]:
     """Says why the command waits, if a kernel is not in the cache."""
-    from bss.base.compute import on_first_compile  # Not every command needs Numba.
+    from bss.numerics.jit import on_first_compile  # Not every command needs Numba.
 
     def explain() -> None:
         if is_running:

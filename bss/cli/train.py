@@ -10,7 +10,7 @@ from bss.audio.checks import whole_number
 from bss.base.errors import InputError, warn
 from bss.base.files import atomic, write_text
 from bss.base.progress import progress_bar
-from bss.gaussian.network import load_network, save_network
+from bss.gaussian.neural.weights import load_network, save_network
 from bss.training.material import Material
 
 _SUITE = "standard-1 training split"
@@ -28,8 +28,8 @@ def run(arguments: Namespace) -> int:
         raise InputError("training needs PyTorch. Install the extra `train` of bss-bench, or `pip install torch`.")
     import torch
 
-    from bss.training.network import random_network
     from bss.training.run import CURVE_COLUMNS, Training
+    from bss.training.torch_network import random_network
 
     torch.set_num_threads(arguments.cores)
     training = Training(material, given or random_network(seed), rounds, scenes, seed, arguments.work)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from bss.base.arrays import Array
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.posteriors.full_rank import Posterior
 
 
 class SpatialModel(Protocol):

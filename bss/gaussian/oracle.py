@@ -5,7 +5,7 @@ from math import isqrt
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.base.hermitian import loaded, outer, pack, unit_trace, unpack
+from bss.numerics.hermitian import loaded, outer, pack, unit_trace, unpack
 
 
 def traces_with(matrices: Array, observed: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from bss.base.arrays import Array
 from bss.gaussian.model import SpatialModel, SpectralModel
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.posteriors.full_rank import Posterior
 from bss.gaussian.spatial.filters import FilterPosterior
 
 

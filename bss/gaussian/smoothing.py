@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.hermitian import loaded, trace, unit_trace
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.posteriors.full_rank import Posterior
 from bss.gaussian.spatial.full_rank import FullRank
+from bss.numerics.hermitian import loaded, trace, unit_trace
 from bss.transforms.covariance import local_average
 
 _LOADING = 1e-7

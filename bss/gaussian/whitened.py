@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bss.base.arrays import Array, as_complex
-from bss.base.hermitian import adjoint, pack
-from bss.gaussian import whitened_kernels as kernels
+from bss.gaussian.kernels import whitened as kernels
 from bss.gaussian.smoothing import SmoothedVariances
+from bss.numerics.hermitian import adjoint, pack
 
 SMOOTHING = (SmoothedVariances.across_frequency, SmoothedVariances.across_time)
 
@@ -71,9 +71,11 @@ class WhitenedModel:
         (bins, size, _), covariances, variances = self.whitened.shape, self.covariances, self.variances
         roots, smoothed = np.empty_like(variances), np.empty_like(variances)
         ratios, sums = np.empty(variances.shape[:2], variances.dtype), np.empty_like(covariances)
-        halvings = 2 if any(smoothing) else 0
+        n_square_roots = 2 if any(smoothing) else 0
         for _ in range(iterations):
-            kernels.expectation_pass(bins, self.whitened, size, variances, covariances, halvings, roots, ratios, sums)
+            kernels.expectation_pass(
+                bins, self.whitened, size, variances, covariances, n_square_roots, roots, ratios, sums
+            )
             covariances, gains = self._maximised(covariances, ratios, sums)
             if any(smoothing):
                 kernels.smoothing_pass(bins, roots, gains, *smoothing, smoothed)

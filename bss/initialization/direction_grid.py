@@ -5,8 +5,8 @@ import numpy as np
 from bss.acoustics.field import pickup, steering_vectors
 from bss.acoustics.geometry import SOUND_SPEED, Geometry, headings
 from bss.base.arrays import Array
-from bss.base.hermitian import loaded, outer, unit_trace
 from bss.initialization.directions import Directions
+from bss.numerics.hermitian import loaded, outer, unit_trace
 
 _COUNT = 48
 

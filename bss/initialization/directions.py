@@ -7,8 +7,8 @@ import numpy as np
 from bss.acoustics.field import diffuse_coherence, steering_vectors
 from bss.acoustics.geometry import SOUND_SPEED, distances_between
 from bss.base.arrays import TINY, Array
-from bss.base.hermitian import adjoint, loaded, outer, pack, power
-from bss.initialization.cacgmm import cluster, normalised_planes
+from bss.clustering.cacgmm import cluster, normalised_covariances
+from bss.numerics.hermitian import adjoint, loaded, outer, pack, power
 from bss.transforms.covariance import local_average, outer_products
 from bss.transforms.stft import Stft
 
@@ -20,6 +20,9 @@ _CANDIDATES = 400
 _SHARPNESS = 6
 _PANS = np.radians(np.arange(0, 180, 0.5))
 _DIRECT_TO_REVERBERANT_DB = np.array([-6.0, -3, 0, 3, 6, 10, 15, 20, 30])
+
+# The direct-to-reverberant ratio from which a room counts as dry.
+DRY_DB = 6.0
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,11 @@ class Directions:
     gains: Array
     spacings: Array | None
     direct_to_reverberant: float = 3.0
+
+    @property
+    def is_panned(self) -> bool:
+        """Whether gains alone tell the sources apart, with neither delays nor much of a room."""
+        return self.spacings is None and self.direct_to_reverberant >= DRY_DB
 
     def first(self, count: int) -> "Directions":
         return replace(self, delays=self.delays[:count], gains=self.gains[:count])
@@ -89,9 +97,10 @@ class _Pair:
         return np.asarray(np.maximum(candidates.T.astype(np.float32) @ self._points, 0))
 
 
-def _bloch(planes: Array) -> Array:
-    points = np.stack([planes[:, 0] - planes[:, 1], 2 * planes[:, 2], 2 * planes[:, 3]], axis=1)
-    return np.asarray(points / (planes[:, :1] + planes[:, 1:2] + TINY))
+def _bloch(packed_covariances: Array) -> Array:
+    first, second, real, imaginary = packed_covariances.swapaxes(0, 1)
+    points = np.stack([first - second, 2 * real, 2 * imaginary], axis=1)
+    return np.asarray(points / (first + second + TINY)[:, None])
 
 
 def _covering(evidence: Array, count: int) -> tuple[list[int], float]:
@@ -177,13 +186,16 @@ def with_reverberation(directions: Directions, coefficients: Array, frequencies:
     """Adds the most likely direct-to-reverberant ratio and, unless the array is `sized`, its most likely size."""
     inside = np.flatnonzero((frequencies > _BAND[0]) & (frequencies < 4000))
     rows = inside[:: max(1, len(inside) // 60)]
-    planes = normalised_planes(coefficients[rows])
-    heard = planes[:, : coefficients.shape[1]].any(1).mean(1)
+    packed_covariances = normalised_covariances(coefficients[rows])
+    heard = packed_covariances[:, : coefficients.shape[1]].any(1).mean(1)
     options = [replace(directions, direct_to_reverberant=float(ratio)) for ratio in _DIRECT_TO_REVERBERANT_DB]
     if directions.spacings is not None and not sized:
         options = [
             replace(one, spacings=directions.spacings * size) for one in options for size in (0.85, 1.2, 1.7, 2.6)
         ]
     return max(
-        options, key=lambda one: cluster(planes, pack(one.covariances(frequencies[rows])[:-1]), 1).likelihoods @ heard
+        options,
+        key=lambda one: (
+            cluster(packed_covariances, pack(one.covariances(frequencies[rows])[:-1]), 1).likelihoods @ heard
+        ),
     )

@@ -5,8 +5,8 @@ from math import isqrt
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.hermitian import loaded, unit_trace, unpack
-from bss.initialization.cacgmm import shapes_from
+from bss.clustering.cacgmm import shape_matrices_from
+from bss.numerics.hermitian import loaded, unit_trace, unpack
 
 
 def parameters_from_masks(observed: Array, masks: Array) -> tuple[Array, Array]:
@@ -15,5 +15,5 @@ def parameters_from_masks(observed: Array, masks: Array) -> tuple[Array, Array]:
     Bins count by their amplitude: by their power, a few loud ones would decide everything.
     """
     power = observed[:, : isqrt(observed.shape[1])].sum(1) + 1e-12
-    covariances = loaded(unit_trace(unpack(shapes_from(observed, masks / np.sqrt(power)))), 1e-6)
+    covariances = loaded(unit_trace(unpack(shape_matrices_from(observed, masks / np.sqrt(power)))), 1e-6)
     return covariances, masks * power + 1e-12

@@ -7,9 +7,10 @@ import numpy as np
 
 from bss.acoustics.geometry import Geometry
 from bss.base.arrays import Array
-from bss.base.compute import in_parallel, kernel
-from bss.base.primitives import each
 from bss.localization.gcc import Correlations
+from bss.numerics.jit import kernel
+from bss.numerics.primitives import each
+from bss.numerics.threads import in_parallel
 
 _BLOCK = 512
 

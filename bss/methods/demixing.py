@@ -4,8 +4,8 @@ import numpy as np
 
 from bss.base.arrays import TINY, Array
 from bss.base.errors import NotApplicable
-from bss.base.hermitian import adjoint, loaded
 from bss.gaussian.spatial.subband import delayed
+from bss.numerics.hermitian import adjoint, loaded
 
 
 def determined(coefficients: Array, sources: int) -> Array:

@@ -22,8 +22,8 @@ from bss.base.cards import FORMAT_VERSION, Card, LocalPath, Name, OneOrMore, Pos
 from bss.base.errors import InputError, MethodFailure, suggestion
 from bss.base.process import kill_with_children
 from bss.base.text import read_yaml
-from bss.methods.problem import Problem, Track
 from bss.methods.registry import Method, existing_paths, register
+from bss.recording.problem import Problem, Track
 
 _PLACEHOLDER = re.compile(r"\{([a-z_][a-z0-9_]*)\}")
 _PROVIDED = ("mixture", "output", "inputs", "n_sources", "fs", "seed", "here", "python")

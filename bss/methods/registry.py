@@ -16,7 +16,7 @@ from bss.base.arrays import Array
 from bss.base.errors import InputError, MethodFailure, unknown, warn
 from bss.base.files import PACKAGE
 from bss.methods.options import converted, defaults_of
-from bss.methods.problem import TRACKS, Problem, Task, Track
+from bss.recording.problem import TRACKS, Problem, Task, Track
 
 Separator = TypeVar("Separator", bound=Callable[..., Any])
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
@@ -54,7 +54,7 @@ class Method:
         chosen = {**self.defaults, **options}
         if not self.built_in or not (self.name == "learned" or "neural" in str(chosen.get("spectral"))):
             return self.trained_on
-        from bss.gaussian.network import load_network
+        from bss.gaussian.neural.weights import load_network
 
         try:
             return load_network(chosen.get("weights") or "").trained_on or "unstated data"

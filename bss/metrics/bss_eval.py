@@ -5,10 +5,10 @@ from scipy.linalg import block_diag
 from scipy.optimize import linear_sum_assignment
 
 from bss.base.arrays import Array
-from bss.base.blas import one_blas_thread
-from bss.base.compute import in_parallel
 from bss.metrics.projection import Correlator, Projector
 from bss.metrics.scores import Scores
+from bss.numerics.blas import one_blas_thread
+from bss.numerics.threads import in_parallel
 
 TAPS = 512
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.hermitian import adjoint, principal_vectors
 from bss.metrics.bss_eval import decibels
+from bss.numerics.hermitian import adjoint, principal_vectors
 from bss.transforms.stft import Stft, transfer_functions
 
 _WINDOW = 0.128

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import fft, linalg
 
 from bss.base.arrays import Array
-from bss.base.compute import thread_count
 from bss.metrics.schur import schur
+from bss.numerics.threads import thread_count
 
 _LOADINGS = 10.0 ** np.arange(-12, -4)  # The next is tried where rounding outweighs one.
 _SEGMENTS_AT_ONCE = 64

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.lanes.compiling import kernel_in_lanes
-from bss.base.lanes.loops import Window, span, window_at
-from bss.base.lanes.matrices import real_sum
-from bss.base.lanes.memory import VECTOR_BYTES, Cells, Rows, Table
-from bss.base.lanes.values import Index, Lanes, Size
-from bss.base.primitives import aligned
+from bss.numerics.lanes.compiling import kernel_in_lanes
+from bss.numerics.lanes.loops import Window, span, window_at
+from bss.numerics.lanes.matrices import real_sum
+from bss.numerics.lanes.memory import VECTOR_BYTES, Cells, Rows, Table
+from bss.numerics.lanes.values import Index, Lanes, Size
+from bss.numerics.primitives import aligned
 
 _WIDTH = VECTOR_BYTES // 8
 _TILE = range(4)  # The windows that take a whole step together, while they are in the cache.

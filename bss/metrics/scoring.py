@@ -10,7 +10,7 @@ from bss.audio.checks import as_samples, checked_rate
 from bss.base.arrays import Array
 from bss.base.errors import InputError, unknown, warn
 from bss.base.limits import MAX_CHANNELS
-from bss.metrics.diagnosis import complaints
+from bss.metrics.hints import complaints
 from bss.metrics.measuring import EXTRAS, image_extras, require_packages, single_channel_scores, speech_scores
 from bss.metrics.scorers import ScorerName as ScorerName
 from bss.metrics.scorers import scorer_for as scorer_for

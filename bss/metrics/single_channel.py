@@ -4,9 +4,9 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from bss.base.arrays import Array
-from bss.base.blas import one_blas_thread
 from bss.metrics.bss_eval import CEILING_DB, TAPS, decibels
 from bss.metrics.projection import Correlator, Projector
+from bss.numerics.blas import one_blas_thread
 
 
 def unit_energy(signals: Array) -> Array:

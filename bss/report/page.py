@@ -5,11 +5,11 @@ from pathlib import Path
 import pandas as pd
 
 from bss.base.files import visible, write_bytes, write_text
-from bss.report.claims import claims_sections
-from bss.report.formats import markdown, read_csv, write_csv
-from bss.report.overview import LEADERBOARD_NOTE, leaderboard_tables
 from bss.report.site.pages import write_site
 from bss.report.site.stored import load_experiment
+from bss.report.tables.claims import claims_sections
+from bss.report.tables.formats import markdown, read_csv, write_csv
+from bss.report.tables.overview import LEADERBOARD_NOTE, leaderboard_tables
 
 
 def publish_results(results: Path) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from bss.base.errors import InputError
 from bss.base.files import files_under, write_text
-from bss.report.latex import MILLIMETRES
+from bss.report.tables.latex import MILLIMETRES
 
 _FILES_BETWEEN_FLUSHES = 6  # LaTeX holds only so many floats back.
 _COMPLAINT = re.compile(r"Overfull|! |Missing character|LaTeX Warning: (Float too large|Label .* multiply)")

@@ -12,11 +12,11 @@ from pydantic import Field, PrivateAttr
 from bss.base import limits
 from bss.base.cards import FORMAT_VERSION, Card, LocalPath, Name, OneOrMore, Version
 from bss.base.errors import InputError, suggestion
-from bss.scenes.composer import compose
-from bss.scenes.music import Rendered, recorded, songs_in
+from bss.scenes.rooms.simulation import Chosen, DrySources
 from bss.scenes.scene import Blueprint, Factors, SceneSpec, seed_of
-from bss.scenes.simulation import Chosen, DrySources
-from bss.scenes.speech import SpeechSet, set_label, speech
+from bss.scenes.sources.composer import compose
+from bss.scenes.sources.music import Rendered, recorded, songs_in
+from bss.scenes.sources.speech import SpeechSet, set_label, speech
 
 Signals = Literal[SpeechSet, "trio", "chorale"]
 Rate = Annotated[int, Field(ge=limits.MIN_RATE, le=limits.MAX_RATE)]

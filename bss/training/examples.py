@@ -10,11 +10,11 @@ from scipy.optimize import linear_sum_assignment
 from bss.audio.files import resample
 from bss.base.arrays import TINY, Array
 from bss.base.errors import InputWarning
-from bss.gaussian.network import read_arrays, write_arrays
-from bss.methods.draft import first_draft
-from bss.methods.neural_pass import RATE
-from bss.methods.problem import Problem
-from bss.methods.recipes.auto import blind_directions
+from bss.gaussian.neural.weights import read_arrays, write_arrays
+from bss.methods.auto.draft import first_draft
+from bss.methods.auto.neural_pass import RATE
+from bss.methods.blind_starts import blind_directions
+from bss.recording.problem import Problem
 from bss.scenes.scene import Scene
 from bss.training.material import Material, Part
 

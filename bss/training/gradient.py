@@ -3,7 +3,7 @@
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.methods.neural_pass import NeuralPass
+from bss.methods.auto.neural_pass import NeuralPass
 from bss.training.examples import Example
 from bss.transforms.stft import Stft
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import torch
 
 from bss.base.arrays import Array
-from bss.training.network import Tensor, TrainableNetwork
+from bss.training.torch_network import Tensor, TrainableNetwork
 
 _MOMENTUM, _VARIANCE_MEMORY = 0.95, 0.99
 _DECAY = 0.1

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.methods.analysis import Analysis
-from bss.methods.neural_pass import RATE, NeuralPass
+from bss.methods.auto.neural_pass import RATE, NeuralPass
+from bss.methods.spectrogram import Spectrogram
 from bss.training.examples import Example
 from bss.training.gradient import loss_and_gradient
-from bss.training.network import TrainableNetwork
+from bss.training.torch_network import TrainableNetwork
 
 EXAMPLES, CALLS = 2, 3
 
@@ -37,8 +37,8 @@ def _gains(network: TrainableNetwork, example: Example, rng: np.random.Generator
     drafted, warp, state = example.compared(images)[0], _WARP ** rng.uniform(-1, 1), None
     while True:
         if state is None or rng.random() < _NEW_PASS:
-            stft = Analysis.overlapping(example.mixture, RATE, rng.choice(_WINDOWS))
-            state = NeuralPass.begun(stft, images, network, example.background, warp)
+            spectrogram = Spectrogram.overlapping(example.mixture, RATE, rng.choice(_WINDOWS))
+            state = NeuralPass.begun(spectrogram, images, network, example.background, warp)
         state = state.advanced(int(rng.integers(1, 4)))
         loss, gradient, images = loss_and_gradient(state, example)
         network.backward(gradient)

@@ -10,15 +10,15 @@ import numpy as np
 
 from bss.base.arrays import Array
 from bss.base.files import digest
-from bss.gaussian.network import read_arrays, write_arrays
 from bss.gaussian.neural.network import Network, shapes
-from bss.methods.analysis import Analysis
-from bss.methods.neural_pass import RATE, NeuralPass
+from bss.gaussian.neural.weights import read_arrays, write_arrays
+from bss.methods.auto.neural_pass import RATE, NeuralPass
+from bss.methods.spectrogram import Spectrogram
 from bss.training.examples import Example, example_path, load_example, prepare_example
 from bss.training.material import Material, Part
-from bss.training.network import TrainableNetwork, fastest_type
 from bss.training.optimiser import Optimiser
 from bss.training.rounds import CALLS, EXAMPLES, train_round
+from bss.training.torch_network import TrainableNetwork, fastest_type
 
 CURVE_COLUMNS = ("round", "training_gain_db", "validation_gain_db")
 
@@ -93,7 +93,12 @@ class Training:
         gains = []
         for index in range(min(_VALIDATION_SCENES, self.scenes)):
             example = self._example("validation", index)
-            stft = Analysis.overlapping(example.mixture, RATE, 0.16)
-            images = NeuralPass.begun(stft, example.draft, network, example.background).advanced(2).advanced(2).images()
+            spectrogram = Spectrogram.overlapping(example.mixture, RATE, 0.16)
+            images = (
+                NeuralPass.begun(spectrogram, example.draft, network, example.background)
+                .advanced(2)
+                .advanced(2)
+                .images()
+            )
             gains.append(example.compared(example.draft)[0] - example.compared(images)[0])
         return float(np.mean(gains))

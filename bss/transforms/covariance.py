@@ -1,4 +1,4 @@
-"""Empirical covariances of time-frequency coefficients, in the packed planes of `bss.base.hermitian`.
+"""Empirical covariances of time-frequency coefficients, in the packed planes of `bss.numerics.hermitian`.
 
 Single precision stays single, and anything else becomes double.
 """
@@ -11,19 +11,19 @@ from collections.abc import Callable
 import numpy as np
 
 from bss.base.arrays import TINY, Array, as_complex, as_real
-from bss.base.lanes.compiling import kernel_in_lanes
-from bss.base.lanes.loops import Window, frame_count, neighbours, span, windows
-from bss.base.lanes.matrices import packed, real_sum, vector
-from bss.base.lanes.memory import ComplexRows, Rows
-from bss.base.lanes.values import Index, Lanes, Size
+from bss.numerics.lanes.compiling import kernel_in_lanes
+from bss.numerics.lanes.loops import Window, frame_count, neighbours, span, windows
+from bss.numerics.lanes.matrices import packed, real_sum, vector
+from bss.numerics.lanes.memory import ComplexRows, Rows
+from bss.numerics.lanes.values import Index, Lanes, Size
 
 
 def outer_products(coefficients: Array) -> Array:
     """x x^H in every bin: (rows, I, frames) to (rows, I * I, frames)."""
     (rows, channels, frames), x = coefficients.shape, as_complex(coefficients)
-    planes = np.empty((rows, channels * channels, frames), x.real.dtype)
-    _outer_products(rows, x, channels, planes)
-    return planes
+    packed_covariances = np.empty((rows, channels * channels, frames), x.real.dtype)
+    _outer_products(rows, x, channels, packed_covariances)
+    return packed_covariances
 
 
 def summed_powers(coefficients: Array) -> Array:
@@ -34,14 +34,14 @@ def summed_powers(coefficients: Array) -> Array:
     return powers.reshape(*coefficients.shape[:-2], x.shape[2])
 
 
-def local_average(planes: Array, across_frequency: float = 0.25, across_time: float = 0.25) -> Array:
+def local_average(packed_covariances: Array, across_frequency: float = 0.25, across_time: float = 0.25) -> Array:
     """Weighted mean over each bin's 3 x 3 neighbourhood; the arguments weigh a neighbour against the centre.
 
-    The defaults are the square of a three-point Hann window. `planes` is (frequencies, any, frames).
+    The defaults are the square of a three-point Hann window. `packed_covariances` is (frequencies, any, frames).
     """
-    planes = as_real(planes)
-    averaged = np.empty_like(planes)
-    _local_average(len(planes), planes, across_frequency, across_time, averaged)
+    packed_covariances = as_real(packed_covariances)
+    averaged = np.empty_like(packed_covariances)
+    _local_average(len(packed_covariances), packed_covariances, across_frequency, across_time, averaged)
     return averaged
 
 
@@ -67,12 +67,12 @@ class Neighbourhood:
 
 
 @kernel_in_lanes
-def _outer_products(f: Index, x: ComplexRows, size: Size, planes: Rows) -> None:
+def _outer_products(f: Index, x: ComplexRows, size: Size, packed_covariances: Rows) -> None:
     for n in windows():
         column = vector(size, lambda a: x[f, a, n])
         product = packed(size, lambda a, b: column[a] * column[b].conj())
         for p in span(size * size):
-            planes[f, p, n] = product(p)
+            packed_covariances[f, p, n] = product(p)
 
 
 @kernel_in_lanes
@@ -82,8 +82,10 @@ def _summed_powers(f: Index, x: ComplexRows, powers: Rows) -> None:
 
 
 @kernel_in_lanes
-def _local_average(f: Index, planes: Rows, across_frequency: Lanes, across_time: Lanes, averaged: Rows) -> None:
-    near = Neighbourhood(f, planes.shape[0], across_frequency, across_time)
-    for p in span(planes.shape[1]):
+def _local_average(
+    f: Index, packed_covariances: Rows, across_frequency: Lanes, across_time: Lanes, averaged: Rows
+) -> None:
+    near = Neighbourhood(f, packed_covariances.shape[0], across_frequency, across_time)
+    for p in span(packed_covariances.shape[1]):
         for n in windows():
-            averaged[f, p, n] = near.mean(lambda row, frames: planes[row, p, frames], n)
+            averaged[f, p, n] = near.mean(lambda row, frames: packed_covariances[row, p, frames], n)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from bss.base.arrays import Array
-from bss.base.compute import in_parallel
+from bss.numerics.threads import in_parallel
 from bss.transforms.covariance import local_average, outer_products
 
 _FRAMES_AT_ONCE = 32  # Few enough to transpose inside the processor's cache.
@@ -127,5 +127,5 @@ class Stft:
         return overlap_add(frames, self.hop)[:, :samples].T
 
     def covariances(self, coefficients: Array) -> Array:
-        planes = outer_products(coefficients)
-        return local_average(planes) if self.quadratic else planes
+        packed_covariances = outer_products(coefficients)
+        return local_average(packed_covariances) if self.quadratic else packed_covariances

@@ -3,7 +3,7 @@ import pytest
 
 from bss.acoustics.field import direct_paths, measured_t60, reverberant_power
 from bss.acoustics.geometry import Geometry
-from bss.scenes.simulation import room_responses
+from bss.scenes.rooms.simulation import room_responses
 
 ROOM = np.array([4.45, 3.55, 2.5])
 

@@ -95,7 +95,7 @@ def test_an_interrupted_write_keeps_the_old_file(tmp_path, monkeypatch, fault):
     assert [one.read_text() for one in tmp_path.iterdir()] == ["old"]
 
 
-KERNEL = "from bss.base.compute import kernel\n\n@kernel\ndef twice(x):\n    return 2 * x\n\nprint(twice(21))\n"
+KERNEL = "from bss.numerics.jit import kernel\n\n@kernel\ndef twice(x):\n    return 2 * x\n\nprint(twice(21))\n"
 
 
 def test_kernels_run_without_a_writable_cache_and_with_a_corrupt_one(tmp_path):

@@ -8,11 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bss.base.text import read_yaml
-from bss.bench import analyses
-from bss.bench.claim_spec import ClaimSpec
-from bss.bench.claims import VERDICTS, judged, verdict
-from bss.report.formats import read_csv, write_csv
+from bss.bench.analyses import papers as analyses
+from bss.bench.claims.spec import ClaimSpec
+from bss.bench.claims.verdicts import VERDICTS, judged, verdict
+from bss.bench.workspace import shipped_cards
 from bss.report.page import publish_results
+from bss.report.tables.formats import read_csv, write_csv
 from bss.scenes.datasets import load_dataset
 from tests.helpers import ROOT
 
@@ -45,7 +46,7 @@ def built_in_claims():
 
 
 def scenes_of(name, **folders):
-    return load_dataset(ROOT / "datasets" / f"{name}.yaml", folders).scenes
+    return load_dataset(shipped_cards("datasets")[name], folders).scenes
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 from bss.base.errors import InputError
-from bss.bench.leaderboard import leaderboard
-from bss.report.formats import read_csv, write_csv
-from bss.report.overview import for_paper, leaderboard_tables
-from bss.report.tradeoff_figure import draw_quality_against_time
+from bss.bench.ranking.leaderboard import leaderboard
+from bss.report.figures.tradeoff_figure import draw_quality_against_time
+from bss.report.tables.formats import read_csv, write_csv
+from bss.report.tables.overview import for_paper, leaderboard_tables
 from tests.helpers import write
 
 

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bss.bench import perceptual_analyses, run_times
-from bss.bench.claim_spec import ClaimSpec
-from bss.bench.claims import judged
+from bss.bench.analyses import perceptual as perceptual_analyses
+from bss.bench.analyses import run_times
+from bss.bench.claims.spec import ClaimSpec
+from bss.bench.claims.verdicts import judged
 from bss.bench.workflow import runner
-from bss.bench.workspace import Workspace
+from bss.bench.workspace import Workspace, shipped_cards
 from bss.methods.registry import find_method
 from bss.scenes.datasets import load_dataset
 from bss.scenes.scene import Scene
@@ -41,7 +42,7 @@ def test_a_timing_sees_through_compilation_and_drift():
 
 
 def test_the_mask_is_timed_on_the_first_scene_of_each_size(monkeypatch):
-    specs = load_dataset(ROOT / "datasets/hall-ensembles.yaml", {}).scenes
+    specs = load_dataset(shipped_cards("datasets")["hall-ensembles"], {}).scenes
     short = [dataclasses.replace(specs[index].blueprint, duration=1).build() for index in (0, 1, 10)]
     masks = []
     monkeypatch.setattr(run_times, "plain_maps", lambda problem, spectra, given, step: masks.extend(given))

@@ -43,7 +43,7 @@ def test_an_invalid_experiment_is_refused_before_any_work(folder, card, message)
 @pytest.mark.parametrize(("name", "place"), [("dataset", "datasets"), ("experiment", "eval")])
 def test_the_published_schemas_accept_our_cards_and_refuse_a_misspelling(name, place):
     schema = json.loads((ROOT / f"docs/schemas/{name}.json").read_text())
-    for path in [*(ROOT / place).glob("*.yaml"), *(ROOT / "bss/cli/template" / place).glob("*.yaml")]:
+    for path in [*(ROOT / place).rglob("*.yaml"), *(ROOT / "bss/cli/template" / place).glob("*.yaml")]:
         card = yaml.safe_load(path.read_text())
         jsonschema.validate(card, schema)
     with pytest.raises(jsonschema.ValidationError):

@@ -11,12 +11,12 @@ from bss.bench import published
 from bss.bench.aggregation import _keep_foreign_files
 from bss.bench.cards import ExperimentCard
 from bss.bench.presentation import present
-from bss.bench.ranking import Entrants, training_of
+from bss.bench.ranking.records import Entrants, training_of
 from bss.bench.workflow.tasks import Batch, Run, Variant
 from bss.methods.registry import find_method
-from bss.report.formats import write_csv
+from bss.report.figures.showcase import LISTENING
 from bss.report.page import publish_results
-from bss.report.showcase import LISTENING
+from bss.report.tables.formats import write_csv
 from tests.helpers import ROOT, write
 
 CARD = "datasets: speech-rooms\nmethods: auto\ntables:\n  - {name: mine, title: , rows: %s}\n"

@@ -13,7 +13,7 @@ import bss
 from bss.bench import published
 from bss.bench.evaluation import scene_facts
 from bss.bench.workflow.plan import Plan
-from bss.bench.workspace import Workspace, suite_datasets
+from bss.bench.workspace import Workspace, shipped_cards, suite_datasets
 from bss.cli.requirements import remote_address
 from tests.helpers import ROOT, write
 
@@ -50,7 +50,7 @@ def test_force_recompute_and_other_data_each_end_the_reuse(folder):
     card = "{datasets: speech-rooms, methods: [mine, auto, l1]}"
     assert computed(folder, card, forced=["l1"]) == {"mine", "l1"}
     assert computed(folder, card, {"recompute": True}) == {"mine", "auto", "l1"}
-    write("datasets/speech-rooms.yaml", (ROOT / "datasets/speech-rooms.yaml").read_text())
+    write("datasets/speech-rooms.yaml", shipped_cards("datasets")["speech-rooms"].read_text())
     assert computed(folder, card) == {"mine", "auto", "l1"}
 
 

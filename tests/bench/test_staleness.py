@@ -57,7 +57,7 @@ OURS = {"beside", "imports", "lazy", "newest", "declared", "option", "unseen", "
 # Each job and each question gets a fork of a process that has loaded no plug-in: as clean as a new one, but quicker.
 SERVER = """
 import json, os, pathlib, sys
-from bss.base.compute import start_numba
+from bss.numerics.jit import start_numba
 from bss.bench.workflow import jobs
 from bss.bench.workflow.plan import Plan
 from bss.bench.workflow.staleness import Staleness
@@ -190,7 +190,7 @@ def test_any_of_our_files_and_any_package_counts_for_the_stages_that_it_can_reac
 
 
 def test_the_code_that_is_said_not_to_count_for_scores_is_not_imported_to_make_them():
-    modules = "bss.bench.evaluation, bss.bench.analyses, bss.bench.workflow.run_files, bss.scenes.datasets"
+    modules = "bss.bench.evaluation, bss.bench.analyses.papers, bss.bench.workflow.run_files, bss.scenes.datasets"
     code = f"import sys, {modules}; print(*(getattr(m, '__file__', '') for m in sys.modules.values()), sep='\\n')"
     files = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True).stdout.splitlines()
     names = [file.removeprefix(f"{PACKAGE}/") for file in files if file.startswith(f"{PACKAGE}/")]

@@ -12,11 +12,15 @@ import pytest
 import soundfile
 
 import bss
+from bss.api import separate as separation
 from bss.audio.files import read_audio, read_recording, resample, resampled_blocks
-from bss.base import compute, scratch
-from bss.methods import conditioning, long_recordings, registry, separation
-from bss.methods.channels.channel import Clock
-from bss.methods.channels.diagnosis import Findings
+from bss.base import scratch
+from bss.methods import recipe as conditioning
+from bss.methods import registry
+from bss.numerics import jit
+from bss.recording import blocks
+from bss.recording.channel import Clock
+from bss.recording.examination import Findings
 from tests.audio.test_formats import encode, sweeps
 
 FS = 4000
@@ -34,8 +38,8 @@ def small(folder, monkeypatch):
     """Limits under which a minute at 4 kHz is a long recording."""
     conditioning.recipe("halves")(halves)
     registry.register(replace(registry._methods.pop("halves"), origin=registry.find_method("auto").origin))
-    monkeypatch.setattr(long_recordings, "WHOLE_SAMPLES", 0)
-    monkeypatch.setattr(long_recordings, "BLOCK_SAMPLES", 0)
+    monkeypatch.setattr(blocks, "WHOLE_SAMPLES", 0)
+    monkeypatch.setattr(blocks, "BLOCK_SAMPLES", 0)
     monkeypatch.setattr(scratch, "SPAN_SAMPLES", 30_011)
     monkeypatch.setattr(scratch, "LARGEST_IN_MEMORY", 100_000)
     monkeypatch.setattr(scratch, "_WRITE_BYTES", 50_000)
@@ -125,7 +129,7 @@ def test_a_compilation_is_explained_once(cli, rng):
     @bss.method("compiles")
     def compiles(problem):
         for _ in range(2):
-            numba.njit(**compute._OPTIONS)(lambda: 1)()
+            numba.njit(**jit._OPTIONS)(lambda: 1)()
         return [problem.mixture]
 
     soundfile.write("a.wav", rng.uniform(-0.5, 0.5, FS), FS)

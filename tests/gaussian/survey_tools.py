@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from bss.base.hermitian import adjoint
 from bss.gaussian.per_source import SpectralPerSource
 from bss.gaussian.spatial.subband import delayed
 from bss.gaussian.spectral.all_pole import Autoregressive, ExcitationFilter, all_pole_fit
 from bss.gaussian.spectral.factorised import Nmf
 from bss.gaussian.spectral.free import FreeVariances
 from bss.gaussian.spectral.states import States
+from bss.numerics.hermitian import adjoint
 from tests.helpers import complex_normal
 
 SPECTRAL = {

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bss.base.hermitian import pack, unit_trace
 from bss.gaussian.model import fit
 from bss.gaussian.per_source import SpectralPerSource
 from bss.gaussian.spatial.demixing import Demixing
 from bss.gaussian.spatial.euclidean_full_rank import LEAST_EIGENVALUE, EuclideanFullRank
 from bss.gaussian.spectral.factorised import Nmf
 from bss.gaussian.spectral.free import FreeVariances
+from bss.numerics.hermitian import pack, unit_trace
 from tests.gaussian.survey_tools import SPECTRAL, hermitian_noise, objective, random_spectra, seeds, slope
 from tests.helpers import Known, assert_never_worsens, complex_normal, random_covariances, sampled_problem
 
@@ -20,9 +20,9 @@ from tests.helpers import Known, assert_never_worsens, complex_normal, random_co
 @pytest.mark.parametrize("name", SPECTRAL)
 def test_demixing_never_worsens(seed, name):
     rng, sources = np.random.default_rng(seed), 2 + seed % 2
-    planes, mixture, variances, _ = sampled_problem(rng, sources, sources, 9, 40)
+    packed_covariances, mixture, variances, _ = sampled_problem(rng, sources, sources, 9, 40)
     start = Demixing.starting_from(mixture, variances, seed)
-    assert_never_worsens(fit(planes, start, random_spectra(rng, name, variances.shape), 12).objective)
+    assert_never_worsens(fit(packed_covariances, start, random_spectra(rng, name, variances.shape), 12).objective)
 
 
 @seeds(6)
@@ -63,9 +63,11 @@ def test_demixing_and_all_pole_spectra_are_recovered_together(seed, name):
 @seeds(10)
 def test_the_euclidean_cost_never_worsens_and_covariances_stay_positive(seed):
     rng = np.random.default_rng(seed)
-    planes, _, variances, _ = sampled_problem(rng, 3, 2 + seed % 3, 9, 12)
+    packed_covariances, _, variances, _ = sampled_problem(rng, 3, 2 + seed % 3, 9, 12)
     start = EuclideanFullRank.starting_from(unit_trace(random_covariances(rng, 3, 9, 2 + seed % 3, 0)))
-    fitted = fit(planes, start, FreeVariances(variances) if seed % 2 else Nmf.random(np.ones((3, 9)), 12, 2, rng), 15)
+    fitted = fit(
+        packed_covariances, start, FreeVariances(variances) if seed % 2 else Nmf.random(np.ones((3, 9)), 12, 2, rng), 15
+    )
     assert_never_worsens(fitted.objective)
     assert np.linalg.eigvalsh(fitted.spatial.covariances).min() > 0.999 * LEAST_EIGENVALUE
 
@@ -74,8 +76,13 @@ def test_the_euclidean_cost_never_worsens_and_covariances_stay_positive(seed):
 def test_euclidean_covariances_are_recovered_at_a_stationary_point(seed):
     rng = np.random.default_rng(seed)
     variances, truth = rng.gamma(1, 1, (3, 4, 200)), random_covariances(rng, 3, 4, 3, 0.5)
-    planes = np.einsum("jfp,jfn->fpn", pack(truth), variances) + 0.3 * rng.standard_normal((4, 9, 200))
-    found = fit(planes, EuclideanFullRank(np.tile(np.eye(3), (3, 4, 1, 1))), Known(variances), 40, False).spatial
+    packed_covariances = np.einsum("jfp,jfn->fpn", pack(truth), variances) + 0.3 * rng.standard_normal((4, 9, 200))
+    found = fit(
+        packed_covariances, EuclideanFullRank(np.tile(np.eye(3), (3, 4, 1, 1))), Known(variances), 40, False
+    ).spatial
     np.testing.assert_allclose(found.covariances, truth, atol=0.1)
     way = hermitian_noise(rng, *truth.shape)
-    assert abs(slope(lambda t: objective(planes, EuclideanFullRank(found.covariances + t * way), variances))) < 1e-5
+    assert (
+        abs(slope(lambda t: objective(packed_covariances, EuclideanFullRank(found.covariances + t * way), variances)))
+        < 1e-5
+    )

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bss.base.hermitian import adjoint, unit_trace
 from bss.gaussian.model import fit
 from bss.gaussian.spatial import filters as filters_module
 from bss.gaussian.spatial.directions import DirectionKernels, DirectionMixture
@@ -13,6 +12,7 @@ from bss.gaussian.spatial.echoes import Echoes
 from bss.gaussian.spatial.filters import MixingFilters, VariationalFilters
 from bss.gaussian.spatial.full_rank import FullRank
 from bss.gaussian.spatial.subband import delayed
+from bss.numerics.hermitian import adjoint, unit_trace
 from tests.gaussian.survey_tools import (
     SPECTRAL,
     filtered_images,
@@ -26,7 +26,7 @@ from tests.helpers import (
     Known,
     assert_never_worsens,
     complex_normal,
-    planes_of,
+    packed_covariances_of,
     random_covariances,
     sample_images,
     sampled_problem,
@@ -66,10 +66,10 @@ def test_the_posterior_equals_that_of_one_large_gaussian(seed, monkeypatch):
 def test_filters_never_worsen(seed):
     rng = np.random.default_rng(seed)
     (ranks, taps), name = SHAPES[seed % len(SHAPES)], list(SPECTRAL)[(seed + seed // 6) % len(SPECTRAL)]
-    planes, mixture, variances, covariances = sampled_problem(rng, len(ranks), 3, 9, 16)
+    packed_covariances, mixture, variances, covariances = sampled_problem(rng, len(ranks), 3, 9, 16)
     start = MixingFilters.starting_from(mixture, covariances, ranks, taps)
     spectral = replace(random_spectra(rng, name, variances.shape), shares_e_step=seed % 2 == 0)
-    assert_never_worsens(fit(planes, start, spectral, 6).objective)
+    assert_never_worsens(fit(packed_covariances, start, spectral, 6).objective)
 
 
 @seeds(12)
@@ -143,18 +143,20 @@ def echoes_after(kind, rng, covariances, taps):
 @pytest.mark.parametrize("kind", ["full-rank", "mixture", "per-source"])
 def test_echoes_never_worsen(seed, kind):
     rng = np.random.default_rng(seed)
-    planes, _, variances, covariances = sampled_problem(rng, 3, 2 + seed % 2, 9, 30)
+    packed_covariances, _, variances, covariances = sampled_problem(rng, 3, 2 + seed % 2, 9, 30)
     spectral = random_spectra(rng, list(SPECTRAL)[seed], variances.shape)
-    assert_never_worsens(fit(planes, echoes_after(kind, rng, covariances, 1 + seed % 3), spectral, 8).objective)
+    assert_never_worsens(
+        fit(packed_covariances, echoes_after(kind, rng, covariances, 1 + seed % 3), spectral, 8).objective
+    )
 
 
 @seeds(8)
 def test_the_free_variances_of_echoes_are_the_scaled_gradient_and_the_images_add_up(seed):
     rng = np.random.default_rng(seed)
-    planes, mixture, variances, covariances = sampled_problem(rng, frames=8)
+    packed_covariances, mixture, variances, covariances = sampled_problem(rng, frames=8)
     model, way = echoes_after("full-rank", rng, covariances, 1 + seed % 3), rng.standard_normal(variances.shape)
-    posterior = model.posterior(planes, variances)
-    found = slope(lambda t: objective(planes, model, variances * np.exp(t * way)))
+    posterior = model.posterior(packed_covariances, variances)
+    found = slope(lambda t: objective(packed_covariances, model, variances * np.exp(t * way)))
     assert found == pytest.approx(posterior.rank * np.sum(way * (posterior.free_variances / variances - 1)), abs=1e-5)
     np.testing.assert_allclose(posterior.images(mixture).sum(0), mixture, atol=1e-9)
 
@@ -165,15 +167,15 @@ def test_echoes_are_recovered_at_a_stationary_point(seed):
     variances = rng.lognormal(0, 2, (2, 2, 1500))
     truth = random_covariances(rng, 4, 2, 2, 0.5) * np.reshape([1, 1, 0.4, 0.4], (4, 1, 1, 1))
     lagged = delayed(variances.swapaxes(0, 1), range(2)).swapaxes(0, 1)
-    planes = planes_of(sample_images(rng, lagged, truth).sum(0))
+    packed_covariances = packed_covariances_of(sample_images(rng, lagged, truth).sum(0))
     start = Echoes.after((FullRank(np.tile(np.eye(2, dtype=complex), (2, 2, 1, 1))),), 1)
-    found = fit(planes, start, Known(variances), 250, False).spatial
+    found = fit(packed_covariances, start, Known(variances), 250, False).spatial
     assert np.linalg.norm(found.lagged.covariances - truth) < 0.15 * np.linalg.norm(truth)
 
     def gradient(model, way=hermitian_noise(rng, 4, 2, 2, 2)):  # noqa: B008
         def moved(t):
             return Echoes(replace(model.lagged, parts=(FullRank(model.lagged.covariances + t * way),)))
 
-        return abs(slope(lambda t: objective(planes, moved(t), variances)))
+        return abs(slope(lambda t: objective(packed_covariances, moved(t), variances)))
 
     assert gradient(found) < 1e-5 * gradient(start)

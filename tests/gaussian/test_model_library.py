@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 from bss.acoustics.field import steering_vectors
-from bss.base.hermitian import adjoint, loaded, outer, pack, unit_trace
 from bss.gaussian.model import fit
 from bss.gaussian.per_source import SpatialPerSource, SpectralPerSource
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.posteriors.full_rank import Posterior
 from bss.gaussian.spatial.anechoic_prior import AnechoicChain
 from bss.gaussian.spatial.continuity import DriftingCovariances
 from bss.gaussian.spatial.diagonalisable import Diagonalisable
@@ -24,11 +23,12 @@ from bss.gaussian.spectral.factorised import Nmf, Ntf
 from bss.gaussian.spectral.free import FreeVariances
 from bss.gaussian.spectral.low_rank import FlatSpectra, LowRank
 from bss.gaussian.spectral.states import States
+from bss.numerics.hermitian import adjoint, loaded, outer, pack, unit_trace
 from tests.helpers import (
     Known,
     assert_never_worsens,
     complex_normal,
-    planes_of,
+    packed_covariances_of,
     random_covariances,
     sample_images,
     sampled_problem,
@@ -67,7 +67,7 @@ SPECTRAL = {
 }
 SPATIAL = {
     "full-rank": lambda r, c: FullRank(r),
-    "paced": lambda r, c: FullRank(r, pace=1 / 3),
+    "paced": lambda r, c: FullRank(r, step_size=1 / 3),
     "riccati": lambda r, c: RiccatiFullRank(r),
     "rank-1": lambda r, c: RankOne.starting_from(r[..., 0], c),
     "anechoic-chain": lambda r, c: AnechoicChain.starting_from(r[..., 0], c),
@@ -83,24 +83,26 @@ SPATIAL = {
 @pytest.mark.parametrize("spectral", SPECTRAL)
 def test_any_combination_never_worsens(rng, spatial, spectral):
     channels = 2 + (len(spatial) + len(spectral)) % 2
-    planes = sampled_problem(rng, 3, channels, BINS, FRAMES)[0]
-    start = SPATIAL[spatial](random_covariances(rng, 3, BINS, channels), planes)
-    assert_never_worsens(fit(planes, start, SPECTRAL[spectral](rng), 12).objective)
+    packed_covariances = sampled_problem(rng, 3, channels, BINS, FRAMES)[0]
+    start = SPATIAL[spatial](random_covariances(rng, 3, BINS, channels), packed_covariances)
+    assert_never_worsens(fit(packed_covariances, start, SPECTRAL[spectral](rng), 12).objective)
 
 
 @pytest.mark.parametrize("spectral", ["free", "nmf-mm", "continuous"])
 @pytest.mark.parametrize("strength", [0.5, 3.0])
 def test_drifting_covariances_never_worsen(rng, spectral, strength):
-    planes, _, _, covariances = sampled_problem(rng, 3, 2, BINS, FRAMES)
+    packed_covariances, _, _, covariances = sampled_problem(rng, 3, 2, BINS, FRAMES)
     start = DriftingCovariances(np.repeat(pack(covariances)[..., None], FRAMES, -1), 5.0, strength)
-    variances = FreeVariances.flat(3, planes) if spectral == "free" else SPECTRAL[spectral](rng)
-    assert_never_worsens(fit(planes, start, variances, 8).objective)
+    variances = FreeVariances.flat(3, packed_covariances) if spectral == "free" else SPECTRAL[spectral](rng)
+    assert_never_worsens(fit(packed_covariances, start, variances, 8).objective)
 
 
 def test_drifting_covariances_that_stand_still_give_the_usual_posterior(rng):
-    planes, coefficients, variances, covariances = sampled_problem(rng)
-    still = DriftingCovariances(np.repeat(pack(covariances)[..., None], 40, -1)).posterior(planes, variances)
-    usual = Posterior(planes, variances, covariances)
+    packed_covariances, coefficients, variances, covariances = sampled_problem(rng)
+    still = DriftingCovariances(np.repeat(pack(covariances)[..., None], 40, -1)).posterior(
+        packed_covariances, variances
+    )
+    usual = Posterior(packed_covariances, variances, covariances)
     assert still.log_likelihood == pytest.approx(usual.log_likelihood)
     np.testing.assert_allclose(still.free_variances, usual.free_variances)
     np.testing.assert_allclose(still.images(coefficients), usual.images(coefficients), atol=1e-10)
@@ -115,7 +117,9 @@ def test_drifting_covariances_follow_a_turning_source(rng):
         rng, 4, 2, 200
     )
     start = DriftingCovariances(np.tile(np.reshape([1.0, 1, 0, 0], (4, 1)), (1, 4, 1, 200)))
-    found = fit(planes_of(coefficients), start, Known(np.ones((1, 4, 200))), 10).spatial.planes[0]
+    found = fit(packed_covariances_of(coefficients), start, Known(np.ones((1, 4, 200))), 10).spatial.packed_covariances[
+        0
+    ]
     assert np.abs(np.angle((found[:, 2] + 1j * found[:, 3]) * turn)).mean() < 0.06
 
 
@@ -123,9 +127,9 @@ def test_drifting_covariances_follow_a_turning_source(rng):
 def test_the_euclidean_cost_never_worsens_and_recovers_the_directions(rng, free):
     kernels, truth = kernels_for(BINS), nmf(rng).variances
     weights = np.eye(9)[[1, 4, 7]]
-    planes = np.einsum("jfp,jfn->fpn", pack(np.tensordot(weights, kernels, 1)), truth)
+    packed_covariances = np.einsum("jfp,jfn->fpn", pack(np.tensordot(weights, kernels, 1)), truth)
     start = DirectionKernels(kernels, np.ones((3, 9)) + 0.5 * weights, euclidean=True)
-    fitted = fit(planes, start, FreeVariances.flat(3, planes) if free else nmf(rng), 200)
+    fitted = fit(packed_covariances, start, FreeVariances.flat(3, packed_covariances) if free else nmf(rng), 200)
     assert_never_worsens(fitted.objective)
     assert fitted.spatial.weights.argmax(1).tolist() == [1, 4, 7]
 
@@ -137,8 +141,10 @@ def log_error(found, truth):
 def one_source(rng, variances, spectral, iterations):
     """Fits a spectral model to a source that four microphones hear independently."""
     covariances = np.tile(np.eye(4), (1, len(variances), 1, 1))
-    planes = planes_of(sample_images(rng, variances[None], covariances)[0])
-    return fit(planes, FixedCovariances(covariances), spectral(planes[:, :4].mean(1)), iterations).spectral
+    packed_covariances = packed_covariances_of(sample_images(rng, variances[None], covariances)[0])
+    return fit(
+        packed_covariances, FixedCovariances(covariances), spectral(packed_covariances[:, :4].mean(1)), iterations
+    ).spectral
 
 
 @pytest.mark.parametrize("kind", ["gmm", "scaled-gmm", "hmm"])
@@ -181,14 +187,14 @@ def test_structured_variances_are_recovered(rng, model):
 @pytest.mark.parametrize("kind", ["kernels", "mixture", "riccati"])
 def test_directions_are_recovered(rng, kind):
     kernels, variances = kernels_for(BINS), rng.lognormal(0, 2, (2, BINS, 300))
-    planes = planes_of(sample_images(rng, variances, kernels[[2, 7]]).sum(0))
+    packed_covariances = packed_covariances_of(sample_images(rng, variances, kernels[[2, 7]]).sum(0))
     neutral = np.tile(np.eye(2, dtype=complex), (2, BINS, 1, 1))
     start = {
         "kernels": DirectionKernels(kernels, np.ones((2, 9))),
         "mixture": DirectionMixture(neutral, kernels, 4.0, 1.0),
         "riccati": RiccatiFullRank(neutral),
     }[kind]
-    found = fit(planes, start, Known(variances), 80).spatial
+    found = fit(packed_covariances, start, Known(variances), 80).spatial
     assert np.linalg.norm(found.covariances - kernels[[2, 7]]) < 0.12 * np.linalg.norm(kernels[[2, 7]])
     assert kind != "mixture" or found.probabilities.argmax(1).tolist() == [2, 7]
 
@@ -202,12 +208,12 @@ def test_the_anechoic_chain_recovers_its_hyperparameters_and_helps_in_noise(rng)
     assert exact.spread == pytest.approx(0.05**2, rel=0.1)
     variances = rng.lognormal(0, 1, (2, 300, 30))
     images = truth[..., None] * (complex_normal(rng, 2, 300, 1, 30) * np.sqrt(variances)[:, :, None])
-    planes, start = (
-        planes_of(images.sum(0) + complex_normal(rng, 300, 2, 30)),
+    packed_covariances, start = (
+        packed_covariances_of(images.sum(0) + complex_normal(rng, 300, 2, 30)),
         truth + 0.3 * complex_normal(rng, 2, 300, 2),
     )
     found = [
-        fit(planes, kind(start, np.ones((300, 2))), Known(variances), 30).spatial.vectors
+        fit(packed_covariances, kind(start, np.ones((300, 2))), Known(variances), 30).spatial.vectors
         for kind in (AnechoicChain, RankOne)
     ]
     errors = [np.linalg.norm(outer(vectors) - outer(truth)) for vectors in found]
@@ -216,19 +222,21 @@ def test_the_anechoic_chain_recovers_its_hyperparameters_and_helps_in_noise(rng)
 
 @pytest.mark.parametrize(("sources", "channels"), [(2, 2), (3, 2), (5, 3)])
 def test_the_diagonal_kernels_equal_the_general_ones_and_never_worsen(rng, monkeypatch, sources, channels):
-    planes = sampled_problem(rng, sources, channels, 150, FRAMES)[0]
+    packed_covariances = sampled_problem(rng, sources, channels, 150, FRAMES)[0]
     spatial = Diagonalisable(
         complex_normal(rng, 150, channels, channels) + 3 * np.eye(channels), rng.random((sources, channels)) + 0.1, True
     )
     mixing, start = np.linalg.inv(spatial.demixing), nmf(rng, "mm", sources, 150)
-    general = fit(planes, FixedCovariances(mixing * spatial.gains[:, None, None] @ adjoint(mixing)), start, 1)
-    fitted = fit(planes, spatial, LowRank.of(start), 1)
+    general = fit(
+        packed_covariances, FixedCovariances(mixing * spatial.gains[:, None, None] @ adjoint(mixing)), start, 1
+    )
+    fitted = fit(packed_covariances, spatial, LowRank.of(start), 1)
     assert fitted.objective[0] == pytest.approx(general.objective[0], rel=1e-3)
     np.testing.assert_allclose(fitted.spectral.variances, LowRank.of(general.spectral).variances, rtol=2e-2)
     objectives = []
     for threads in "13":
         monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
-        objectives.append(fit(planes, spatial, LowRank.of(start), 15).objective)
+        objectives.append(fit(packed_covariances, spatial, LowRank.of(start), 15).objective)
     assert_never_worsens(objectives[0])
     assert objectives[0] == objectives[1]
 
@@ -244,7 +252,7 @@ def test_demixing_never_worsens_and_is_recovered(rng, model):
         spatial = SubbandDemixing.starting_from(mixture, range(1, 3))
     flat = FlatSpectra(np.ones((2, 1, 1500)), 12, model == "laplace")
     spectral = LowRank.of(Nmf.random(np.ones((2, 12)), 1500, 1, rng)) if model in ("ilrma", "subband") else flat
-    fitted = fit(planes_of(mixture), spatial, spectral, 40)
+    fitted = fit(packed_covariances_of(mixture), spatial, spectral, 40)
     assert_never_worsens(fitted.objective)
     overall = np.sort(np.abs(fitted.spatial.demixing @ mixing), axis=-1)
     assert (overall[..., 0] / overall[..., 1]).max() < 0.06

@@ -15,12 +15,12 @@ WEIGHTS = {
 
 @pytest.mark.parametrize(("taper", "length"), WEIGHTS)
 def test_the_average_is_the_papers_equation_2(rng, taper, length):
-    planes = rng.standard_normal((9, 4, 6))
+    packed_covariances = rng.standard_normal((9, 4, 6))
     weights = dict(enumerate(WEIGHTS[taper, length], -(length // 2)))
     over_bins, over_frames = ([[weights.get(j - i, 0) for j in range(n)] for i in range(n)] for n in (9, 6))
     window = np.einsum("fg,nm->fngm", over_bins, over_frames)
-    expected = np.einsum("fngm,gpm->fpn", window, planes) / window.sum((2, 3))[:, None]
-    assert neighbourhood_average(planes, taper, length) == pytest.approx(expected)
+    expected = np.einsum("fngm,gpm->fpn", window, packed_covariances) / window.sum((2, 3))[:, None]
+    assert neighbourhood_average(packed_covariances, taper, length) == pytest.approx(expected)
 
 
 def test_the_options_reach_the_method_and_an_even_length_is_refused(rng):

@@ -6,47 +6,51 @@ import pytest
 
 from bss.base.errors import InputError
 from bss.gaussian.model import fit
-from bss.gaussian.network import SHIPPED, load_network, read_arrays, save_network, write_arrays
 from bss.gaussian.neural.features import FEATURES
 from bss.gaussian.neural.grid import CENTRES, TOP_HZ, Grid
 from bss.gaussian.neural.network import bins, patches
+from bss.gaussian.neural.weights import SHIPPED, load_network, read_arrays, save_network, write_arrays
 from bss.gaussian.spatial.full_rank import FullRank
 from bss.gaussian.spectral.neural import NeuralVariances, _coefficients
 from bss.transforms.representation import representation
-from tests.helpers import planes_of, sampled_problem
+from tests.helpers import packed_covariances_of, sampled_problem
 
 FREQUENCIES = np.linspace(0, 6000, 49)
 
 
-def variances_after(planes, variances, covariances, network=None):
+def variances_after(packed_covariances, variances, covariances, network=None):
     spectral = replace(NeuralVariances.of(variances, FREQUENCIES, network or load_network()), wait=0)
-    return fit(planes, FullRank(covariances), spectral, 1).spectral.variances
+    return fit(packed_covariances, FullRank(covariances), spectral, 1).spectral.variances
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_reordering_the_sources_reorders_the_variances(seed):
     rng = np.random.default_rng(seed)
     sources = 2 + seed % 4
-    planes, _, variances, covariances = sampled_problem(rng, sources, 2 + seed % 2, len(FREQUENCIES), 7)
+    packed_covariances, _, variances, covariances = sampled_problem(rng, sources, 2 + seed % 2, len(FREQUENCIES), 7)
     order = np.roll(np.arange(sources), 1)
-    plain = variances_after(planes, variances, covariances)
-    np.testing.assert_allclose(variances_after(planes, variances[order], covariances[order]), plain[order], rtol=1e-3)
+    plain = variances_after(packed_covariances, variances, covariances)
+    np.testing.assert_allclose(
+        variances_after(packed_covariances, variances[order], covariances[order]), plain[order], rtol=1e-3
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_neither_the_level_nor_the_scale_of_the_covariances_matters(seed):
     rng = np.random.default_rng(seed)
-    planes, _, variances, covariances = sampled_problem(rng, 3, 2, len(FREQUENCIES), 8)
+    packed_covariances, _, variances, covariances = sampled_problem(rng, 3, 2, len(FREQUENCIES), 8)
     scales = 10 ** rng.uniform(-2, 2, (3, len(FREQUENCIES), 1))
-    moved = variances_after(1e6 * planes, 1e6 * variances / scales, covariances * scales[..., None])
-    np.testing.assert_allclose(moved * scales / 1e6, variances_after(planes, variances, covariances), rtol=1e-2)
+    moved = variances_after(1e6 * packed_covariances, 1e6 * variances / scales, covariances * scales[..., None])
+    np.testing.assert_allclose(
+        moved * scales / 1e6, variances_after(packed_covariances, variances, covariances), rtol=1e-2
+    )
 
 
 def test_the_network_moves_power_between_sources_below_its_top_frequency_alone(rng):
-    planes, _, variances, covariances = sampled_problem(rng, 3, 2, len(FREQUENCIES), 8)
+    packed_covariances, _, variances, covariances = sampled_problem(rng, 3, 2, len(FREQUENCIES), 8)
     gains = np.trace(covariances, axis1=2, axis2=3).real[..., None]
     trained, idle = (
-        gains * variances_after(planes, variances, covariances, network)
+        gains * variances_after(packed_covariances, variances, covariances, network)
         for network in (None, lambda features: np.zeros((*features.shape[:3], 2)))
     )
     low = FREQUENCIES <= TOP_HZ
@@ -57,8 +61,8 @@ def test_the_network_moves_power_between_sources_below_its_top_frequency_alone(r
 
 @pytest.mark.parametrize("channels", [2, 3, 5])
 def test_the_coefficients_come_back_from_their_planes(rng, channels):
-    planes = sampled_problem(rng, channels=channels)[0]
-    np.testing.assert_allclose(planes_of(_coefficients(planes)), planes, atol=1e-9)
+    packed_covariances = sampled_problem(rng, channels=channels)[0]
+    np.testing.assert_allclose(packed_covariances_of(_coefficients(packed_covariances)), packed_covariances, atol=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,8 @@ from scipy import stats
 from scipy.optimize import minimize
 from scipy.special import digamma, gammaln, logsumexp, softmax
 
-from bss.base.hermitian import adjoint, pack, unpack
-from bss.gaussian.posterior import Posterior
-from bss.gaussian.sparse import Activations
+from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.sparse_mixing import Activations
 from bss.gaussian.spatial.anechoic_prior import AnechoicChain
 from bss.gaussian.spatial.continuity import DriftingCovariances
 from bss.gaussian.spatial.diagonalisable import Diagonalisable
@@ -22,6 +21,7 @@ from bss.gaussian.spatial.location_prior import LocationPrior
 from bss.gaussian.spectral.continuity import ContinuousVariances
 from bss.gaussian.spectral.low_rank import FlatSpectra
 from bss.gaussian.spectral.states import States
+from bss.numerics.hermitian import adjoint, pack, unpack
 from tests.helpers import complex_normal, matrices_of, plain_e_step, random_covariances, sampled_problem
 
 
@@ -89,10 +89,13 @@ def test_the_stated_densities_have_the_stated_mean(family):
 @pytest.mark.parametrize("family", DENSITIES)
 @pytest.mark.parametrize(("channels", "m", "gamma"), [(2, 5.0, 3.0), (2, 2.1, 20.0), (3, 9.0, 4.0), (4, 4.5, 0.5)])
 def test_location_priors(rng, family, channels, m, gamma):
-    planes, _, variances, covariances = sampled_problem(rng, 2, channels, bins=1, frames=8)
-    mean, moments = random_covariances(rng, 2, 1, channels, 0.5), plain_e_step(planes, variances, covariances)[1]
+    packed_covariances, _, variances, covariances = sampled_problem(rng, 2, channels, bins=1, frames=8)
+    mean, moments = (
+        random_covariances(rng, 2, 1, channels, 0.5),
+        plain_e_step(packed_covariances, variances, covariances)[1],
+    )
     old, later = LocationPrior(covariances, mean, family, m, gamma), variances * rng.uniform(0.5, 2, variances.shape)
-    new = old.updated(old.posterior(planes, variances), later)
+    new = old.updated(old.posterior(packed_covariances, variances), later)
 
     def log_prior(r):
         return gamma * DENSITIES[family](r, mean, m).sum()
@@ -106,12 +109,12 @@ def test_location_priors(rng, family, channels, m, gamma):
 
 @pytest.mark.parametrize("channels", [2, 3])
 def test_the_direction_mixture(rng, channels):
-    planes, _, variances, covariances = sampled_problem(rng, 2, channels, bins=2, frames=8)
+    packed_covariances, _, variances, covariances = sampled_problem(rng, 2, channels, bins=2, frames=8)
     kernels = np.eye(channels) + 0.2 * random_covariances(rng, 3, 2, channels)
-    moments = plain_e_step(planes, variances, covariances)[1]
+    moments = plain_e_step(packed_covariances, variances, covariances)[1]
     new = old = DirectionMixture(covariances, kernels, channels + 1.5, 2.0)
     for _ in range(60):  # The M-step is itself an EM over the directions.
-        new = new.updated(old.posterior(planes, variances), variances)
+        new = new.updated(old.posterior(packed_covariances, variances), variances)
 
     def log_prior(r):
         return 2.0 * logsumexp(log_inverse_wishart(r[:, None], kernels, channels + 1.5).sum(2), axis=1).sum()
@@ -127,13 +130,13 @@ def test_the_direction_mixture(rng, channels):
 
 @pytest.mark.parametrize(("frames", "m", "gamma"), [(4, 5.0, 0.5), (5, 2.5, 3.0)])
 def test_spatial_continuity(rng, frames, m, gamma):
-    planes, _, variances, _ = sampled_problem(rng, 2, 2, bins=1, frames=frames)
+    packed_covariances, _, variances, _ = sampled_problem(rng, 2, 2, bins=1, frames=frames)
     covariances = random_covariances(rng, 2, frames, 2, 0.5)
     # The plain E-step has one covariance for each frequency, so each frame takes the place of one.
-    moments = plain_e_step(planes.T, variances.swapaxes(1, 2), covariances)[1][:, :, 0]
+    moments = plain_e_step(packed_covariances.T, variances.swapaxes(1, 2), covariances)[1][:, :, 0]
     old = DriftingCovariances(np.ascontiguousarray(pack(covariances).swapaxes(1, 2)[:, None]), m, gamma)
     later = variances * rng.uniform(0.5, 2, variances.shape)
-    new = old.updated(old.posterior(planes, variances), later)
+    new = old.updated(old.posterior(packed_covariances, variances), later)
 
     def log_prior(packed):
         r = matrices_of(packed[:, 0])
@@ -142,17 +145,19 @@ def test_spatial_continuity(rng, frames, m, gamma):
     def objective(packed):
         return log_gaussian(moments, later[:, 0, :, None, None] * matrices_of(packed[:, 0])) + log_prior(packed)
 
-    assert_stationary_in_turn(objective, old.planes, new.planes)
-    assert new.log_prior() - old.log_prior() == pytest.approx(log_prior(new.planes) - log_prior(old.planes))
+    assert_stationary_in_turn(objective, old.packed_covariances, new.packed_covariances)
+    assert new.log_prior() - old.log_prior() == pytest.approx(
+        log_prior(new.packed_covariances) - log_prior(old.packed_covariances)
+    )
 
 
 @pytest.mark.parametrize("along", ["time", "frequency"])
 @pytest.mark.parametrize(("channels", "alpha", "gamma"), [(2, 10.0, 1.0), (3, 1.5, 0.4)])
 def test_spectral_continuity(rng, along, channels, alpha, gamma):
-    planes, _, variances, covariances = sampled_problem(rng, 2, channels, bins=3, frames=4)
-    moments = plain_e_step(planes, variances, covariances)[1]
+    packed_covariances, _, variances, covariances = sampled_problem(rng, 2, channels, bins=3, frames=4)
+    moments = plain_e_step(packed_covariances, variances, covariances)[1]
     old = ContinuousVariances(variances, (along, along), alpha, gamma)
-    new = old.updated(Posterior(planes, variances, covariances))
+    new = old.updated(Posterior(packed_covariances, variances, covariances))
     axis = 2 if along == "time" else 1
     before, after = variances.swapaxes(axis, 2), new.variances.swapaxes(axis, 2)
 
@@ -174,12 +179,12 @@ def log_chain(vectors, angles, spread):
 
 @pytest.mark.parametrize(("sources", "channels", "bins"), [(3, 2, 4), (2, 3, 5)])
 def test_the_anechoic_prior(rng, sources, channels, bins):
-    planes, _, variances, _ = sampled_problem(rng, sources, channels, bins, frames=4)
+    packed_covariances, _, variances, _ = sampled_problem(rng, sources, channels, bins, frames=4)
     noise = np.repeat(rng.uniform(0.5, 2, (bins, 1)), channels, axis=1)
     old = AnechoicChain(complex_normal(rng, sources, bins, channels), noise)
-    new = old.updated(old.posterior(planes, variances), variances)
+    new = old.updated(old.posterior(packed_covariances, variances), variances)
 
-    observed, mixing = matrices_of(planes), old.vectors.transpose(1, 2, 0)[:, None]
+    observed, mixing = matrices_of(packed_covariances), old.vectors.transpose(1, 2, 0)[:, None]
     prior = variances.transpose(1, 2, 0)[..., None] * np.eye(sources)
     wiener = prior @ adjoint(mixing) @ np.linalg.inv(mixing @ prior @ adjoint(mixing) + old.noise[:, None])
     ss, xs = wiener @ observed @ adjoint(wiener) + prior - wiener @ mixing @ prior, observed @ adjoint(wiener)
@@ -201,9 +206,9 @@ def test_the_anechoic_prior(rng, sources, channels, bins):
 
 
 def test_the_gamma_prior_of_laplace_sources(rng):
-    planes, coefficients, _, _ = sampled_problem(rng, 2, 2, bins=6, frames=5)
+    packed_covariances, coefficients, _, _ = sampled_problem(rng, 2, 2, bins=6, frames=5)
     old = FlatSpectra(rng.uniform(0.5, 2, (2, 1, 5)), 6)
-    new = old.updated(Diagonalisable.identity(6, 2).posterior(planes, old.variances))
+    new = old.updated(Diagonalisable.identity(6, 2).posterior(packed_covariances, old.variances))
     powers = np.abs(coefficients.swapaxes(0, 1)) ** 2
 
     def log_prior(levels):

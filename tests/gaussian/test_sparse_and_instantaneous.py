@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from bss.base.hermitian import adjoint, outer, pack
 from bss.gaussian.instantaneous import likeliest_variances
-from bss.gaussian.sparse import Activations, fit_sparse, sparse_images
+from bss.gaussian.sparse_mixing import Activations, fit_sparse, sparse_images
 from bss.initialization.panning import estimate_panning
 from bss.methods.recipes.harmonic_percussive import diffusion_step
-from tests.helpers import assert_never_worsens, complex_normal, planes_of
+from bss.numerics.hermitian import adjoint, outer, pack
+from tests.helpers import assert_never_worsens, complex_normal, packed_covariances_of
 
 
 @pytest.mark.parametrize("sources", [3, 4, 5])
@@ -48,7 +48,7 @@ def test_the_sparse_model_never_worsens_and_is_recovered(rng, concentration):
     images = truth[..., None] * (active * complex_normal(rng, 4, 2000))[:, :, None]
     mixture = images.sum(0) + 0.03 * complex_normal(rng, 4, 3, 2000)
     start = active + rng.random(active.shape) * 3
-    vectors, found = fit_sparse(planes_of(mixture), Activations(start / start.sum(0), concentration), 30)
+    vectors, found = fit_sparse(packed_covariances_of(mixture), Activations(start / start.sum(0), concentration), 30)
     assert_never_worsens(found.objective)
     np.testing.assert_allclose(outer(vectors), outer(truth), atol=0.02)
     np.testing.assert_allclose(found.weights, [0.5, 0.3, 0.2], atol=0.02)

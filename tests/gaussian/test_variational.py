@@ -8,17 +8,24 @@ import pytest
 from scipy import stats
 from scipy.special import gammaln, logsumexp, softmax
 
-from bss.base.hermitian import outer
 from bss.gaussian.model import fit
 from bss.gaussian.per_source import SpectralPerSource
-from bss.gaussian.sparse import Activations, DirectionPrior, fit_sparse
+from bss.gaussian.sparse_mixing import Activations, DirectionPrior, fit_sparse
 from bss.gaussian.spatial.filters import MixingFilters, VariationalFilters
 from bss.gaussian.spectral.factorised import Nmf
 from bss.gaussian.spectral.states import States
 from bss.gaussian.spectral.variational import VariationalFactors, VariationalStates
-from bss.methods.recipes.library_spectral import with_posteriors
+from bss.methods.library.spectral import with_posteriors
+from bss.numerics.hermitian import outer
 from tests.gaussian.survey_tools import SPECTRAL, filtered_images, hermitian_noise, objective, seeds, slope
-from tests.helpers import Known, assert_never_worsens, complex_normal, matrices_of, planes_of, sampled_problem
+from tests.helpers import (
+    Known,
+    assert_never_worsens,
+    complex_normal,
+    matrices_of,
+    packed_covariances_of,
+    sampled_problem,
+)
 
 BAYESIAN = ["nmf", "gmm", "excitation-filter"]
 
@@ -27,11 +34,11 @@ BAYESIAN = ["nmf", "gmm", "excitation-filter"]
 @pytest.mark.parametrize("name", BAYESIAN)
 def test_the_whole_bound_never_worsens(seed, name):
     rng, ranks = np.random.default_rng(seed), [(1, 1, 1), (2, 1)][seed % 2]
-    planes, mixture, variances, covariances = sampled_problem(rng, len(ranks), 2, 9, 16)
+    packed_covariances, mixture, variances, covariances = sampled_problem(rng, len(ranks), 2, 9, 16)
     spatial = VariationalFilters.around(MixingFilters.starting_from(mixture, covariances, ranks, seed % 3))
     parts = [with_posteriors(SPECTRAL[name](own, rng), rank) for own, rank in zip(variances, ranks, strict=True)]
     assert isinstance(parts[0], VariationalFactors | VariationalStates)
-    assert_never_worsens(fit(planes, spatial, SpectralPerSource(tuple(parts), seed < 4), 10).objective)
+    assert_never_worsens(fit(packed_covariances, spatial, SpectralPerSource(tuple(parts), seed < 4), 10).objective)
 
 
 @seeds(3)
@@ -172,31 +179,33 @@ def sparse_problem(rng, frames):
     active = rng.integers(2, size=(30, frames)) == np.arange(2)[:, None, None]
     mixture = (truth[..., None] * (active * complex_normal(rng, 30, frames))[:, :, None]).sum(0)
     start = active + 2 * rng.random(active.shape)
-    planes = planes_of(mixture + 0.3 * complex_normal(rng, 30, 3, frames))
-    return planes, Activations(start / start.sum(0), 1.0), DirectionPrior(steering, 1 / 0.05**2), truth
+    packed_covariances = packed_covariances_of(mixture + 0.3 * complex_normal(rng, 30, 3, frames))
+    return packed_covariances, Activations(start / start.sum(0), 1.0), DirectionPrior(steering, 1 / 0.05**2), truth
 
 
 @seeds(10)
 def test_the_direction_mixture_never_worsens_finds_the_directions_and_helps_on_few_frames(seed):
-    planes, start, prior, truth = sparse_problem(np.random.default_rng(seed), 12)
-    vectors, found = fit_sparse(planes, start, 15, prior)
+    packed_covariances, start, prior, truth = sparse_problem(np.random.default_rng(seed), 12)
+    vectors, found = fit_sparse(packed_covariances, start, 15, prior)
     assert_never_worsens(found.objective)
     assert prior.probabilities(vectors)[[0, 1], [2, 6]].min() > 0.99
-    errors = [np.linalg.norm(outer(one) - outer(truth)) for one in (vectors, fit_sparse(planes, start, 15)[0])]
+    errors = [
+        np.linalg.norm(outer(one) - outer(truth)) for one in (vectors, fit_sparse(packed_covariances, start, 15)[0])
+    ]
     assert errors[0] < 0.5 * errors[1]
 
 
 @seeds(4)
 def test_the_vectors_under_the_direction_mixture_settle_where_the_bound_is_stationary(seed):
     rng = np.random.default_rng(seed)
-    planes, start, prior, _ = sparse_problem(rng, 12)
+    packed_covariances, start, prior, _ = sparse_problem(rng, 12)
     prior = replace(prior, tightness=[0.1, 20.0][seed % 2])  # The weak one leaves the directions in doubt.
-    (vectors, found), way = fit_sparse(planes, start, 200, prior), complex_normal(rng, 2, 30, 3)
+    (vectors, found), way = fit_sparse(packed_covariances, start, 200, prior), complex_normal(rng, 2, 30, 3)
 
     def bound(t):
         moved = (vectors + t * way) / np.linalg.norm(vectors + t * way, axis=-1, keepdims=True)
-        along = np.einsum("jfa,fnab,jfb->jfn", moved.conj(), matrices_of(planes), moved).real
-        residuals = planes[:, :3].sum(1) - along
+        along = np.einsum("jfa,fnab,jfb->jfn", moved.conj(), matrices_of(packed_covariances), moved).real
+        residuals = packed_covariances[:, :3].sum(1) - along
         return found.updated(residuals, np.full((30, 12), 2)).objective[-1] + prior.log_prior(moved)
 
     assert bound(0) == pytest.approx(found.objective[-1]) and abs(slope(bound)) < 1e-2

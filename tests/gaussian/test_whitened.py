@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from bss.base.hermitian import unpack
 from bss.gaussian.model import fit
 from bss.gaussian.smoothing import SmoothedVariances, UnitTraceFullRank
 from bss.gaussian.whitened import SMOOTHING, WhitenedModel
 from bss.initialization.masks import parameters_from_masks
+from bss.numerics.hermitian import unpack
 from bss.transforms.covariance import local_average, outer_products
 from tests.gaussian.test_ill_conditioned import generators
 from tests.helpers import complex_normal, sampled_problem
@@ -27,10 +27,10 @@ def relative_error(found, expected):
 )
 @pytest.mark.parametrize("smoothing", [SMOOTHING, (0.0, 0.0)])
 def test_it_takes_the_steps_of_the_general_em(rng, channels, frames, kind, smoothing):
-    planes, x, _, _ = sampled_problem(rng, 3, channels, bins=19, frames=frames)
+    packed_covariances, x, _, _ = sampled_problem(rng, 3, channels, bins=19, frames=frames)
     masks = masks_for(rng, 3, x)
-    covariances, variances = parameters_from_masks(planes, masks)
-    general = fit(planes, UnitTraceFullRank(covariances), SmoothedVariances(variances, *smoothing), 4)
+    covariances, variances = parameters_from_masks(packed_covariances, masks)
+    general = fit(packed_covariances, UnitTraceFullRank(covariances), SmoothedVariances(variances, *smoothing), 4)
     fast = WhitenedModel.from_masks(x.astype(kind), masks).iterated(4, smoothing)
     assert relative_error(fast.variances, general.spectral.variances) < 2e-3
     assert relative_error(fast.images(), general.posterior.images(x)) < 2e-3
@@ -77,8 +77,8 @@ def test_results_do_not_depend_on_the_thread_count(rng, monkeypatch):
 
 
 def test_the_general_em_computes_in_double_from_single_data(rng):
-    planes, _, variances, covariances = sampled_problem(rng, 3, 2, frames=11)
-    single = planes.astype(np.float32)
+    packed_covariances, _, variances, covariances = sampled_problem(rng, 3, 2, frames=11)
+    single = packed_covariances.astype(np.float32)
     found, expected = (
         UnitTraceFullRank(covariances).posterior(one, variances) for one in (single, single.astype(float))
     )
@@ -88,10 +88,12 @@ def test_the_general_em_computes_in_double_from_single_data(rng):
 @pytest.mark.parametrize("kind", ["float32", "float64"])
 def test_rows_of_any_length_are_covered_once(rng, kind):
     for frames in range(1, 35):
-        planes = rng.random((3, 1, frames)).astype(kind)
+        packed_covariances = rng.random((3, 1, frames)).astype(kind)
         near = [np.eye(size) + 0.25 * (np.eye(size, k=1) + np.eye(size, k=-1)) for size in (3, frames)]
         across, along = (one / one.sum(1, keepdims=True) for one in near)
-        np.testing.assert_allclose(local_average(planes)[:, 0], across @ planes[:, 0] @ along.T, rtol=1e-5)
+        np.testing.assert_allclose(
+            local_average(packed_covariances)[:, 0], across @ packed_covariances[:, 0] @ along.T, rtol=1e-5
+        )
         x = complex_normal(rng, 3, 2, frames)
         halves = [outer_products(np.tile(x, copies)) for copies in (1, 2)]
         start = UnitTraceFullRank(np.tile(np.eye(2), (1, 3, 1, 1)))

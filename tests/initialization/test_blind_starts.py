@@ -3,15 +3,15 @@ import pytest
 
 import bss
 from bss.acoustics.field import steering_vectors
-from bss.base.hermitian import adjoint, outer, pack, unit_trace, unpack
+from bss.clustering.alignment.correlation import align_by_activity
+from bss.clustering.alignment.permutation import reordered
+from bss.clustering.cacgmm import cluster, normalised_covariances
 from bss.gaussian.model import fit
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.posteriors.full_rank import Posterior
 from bss.gaussian.smoothing import SmoothedVariances, UnitTraceFullRank
-from bss.initialization.cacgmm import cluster, normalised_planes
-from bss.initialization.correlation_alignment import align_by_activity
 from bss.initialization.directions import Directions, estimate_directions, with_reverberation
 from bss.initialization.duet import duet_vectors
-from bss.initialization.permutation import reordered
+from bss.numerics.hermitian import adjoint, outer, pack, unit_trace, unpack
 from bss.transforms.covariance import local_average, outer_products
 from tests.helpers import (
     assert_never_worsens,
@@ -31,23 +31,28 @@ def one_at_a_time(rng, covariances, frames):
 
 @pytest.mark.parametrize("channels", [2, 3, 4])
 def test_a_cacgmm_step_equals_its_equations(rng, channels):
-    shapes, priors = random_covariances(rng, 3, 4, channels), rng.dirichlet([1, 1, 1], (4, 30)).transpose(2, 0, 1)
+    shape_matrices, priors = (
+        random_covariances(rng, 3, 4, channels),
+        rng.dirichlet([1, 1, 1], (4, 30)).transpose(2, 0, 1),
+    )
     z = complex_normal(rng, 4, channels, 30)
     z /= np.linalg.norm(z, axis=1, keepdims=True)
-    forms = np.einsum("fan,jfab,fbn->jfn", z.conj(), np.linalg.inv(shapes), z).real
-    joint = priors / forms**channels / np.linalg.det(shapes).real[..., None]
-    found = cluster(normalised_planes(z), pack(shapes), 1, priors)
+    forms = np.einsum("fan,jfab,fbn->jfn", z.conj(), np.linalg.inv(shape_matrices), z).real
+    joint = priors / forms**channels / np.linalg.det(shape_matrices).real[..., None]
+    found = cluster(normalised_covariances(z), pack(shape_matrices), 1, priors)
     np.testing.assert_allclose(found.posteriors, joint / joint.sum(0), rtol=2e-3)
     np.testing.assert_allclose(found.likelihoods, np.log(joint.sum(0)).sum(1), atol=0.02)
     expected = (z * (joint / joint.sum(0) / forms)[:, :, None]) @ adjoint(z)
-    np.testing.assert_allclose(unit_trace(unpack(found.shapes)), unit_trace(expected), atol=1e-3)
+    np.testing.assert_allclose(unit_trace(unpack(found.shape_matrices)), unit_trace(expected), atol=1e-3)
 
 
 def test_cacgmm_never_worsens_and_recovers_its_shapes(rng):
     truth = random_covariances(rng, 2, 3, 3, 0.05)
-    planes, start = normalised_planes(one_at_a_time(rng, truth, 6000)), pack(truth + 3 * np.eye(3))
-    assert_never_worsens([cluster(planes, start, steps).likelihoods.sum() for steps in range(1, 12)])
-    np.testing.assert_allclose(unit_trace(unpack(cluster(planes, start, 100).shapes)), unit_trace(truth), atol=0.03)
+    packed_covariances, start = normalised_covariances(one_at_a_time(rng, truth, 6000)), pack(truth + 3 * np.eye(3))
+    assert_never_worsens([cluster(packed_covariances, start, steps).likelihoods.sum() for steps in range(1, 12)])
+    np.testing.assert_allclose(
+        unit_trace(unpack(cluster(packed_covariances, start, 100).shape_matrices)), unit_trace(truth), atol=0.03
+    )
 
 
 def test_activity_undoes_random_orders(rng):
@@ -86,8 +91,8 @@ def test_duet_finds_attenuations_and_delays(rng):
 
 
 def test_smoothing_is_a_local_mean_of_fourth_roots(rng):
-    planes, _, variances, covariances = sampled_problem(rng)
-    posterior = Posterior(planes, variances, covariances)
+    packed_covariances, _, variances, covariances = sampled_problem(rng)
+    posterior = Posterior(packed_covariances, variances, covariances)
     expected = local_average(posterior.free_variances.swapaxes(0, 1) ** 0.25, 0.5, 0.2).swapaxes(0, 1) ** 4
     np.testing.assert_allclose(SmoothedVariances(variances, rescale=False).updated(posterior).variances, expected)
 
@@ -109,6 +114,6 @@ def test_without_a_number_the_sources_are_counted(scenes, name, count):
 
 
 def test_smoothed_em_keeps_its_covariances_invertible(rng):
-    planes = outer_products(np.repeat(complex_normal(rng, 3, 1, 40), 4, axis=1))
+    packed_covariances = outer_products(np.repeat(complex_normal(rng, 3, 1, 40), 4, axis=1))
     start = UnitTraceFullRank(unit_trace(random_covariances(rng, 2, 3, 4))), SmoothedVariances(np.ones((2, 3, 40)))
-    assert np.linalg.eigvalsh(fit(planes, *start, 200).spatial.covariances).min() > 1e-8
+    assert np.linalg.eigvalsh(fit(packed_covariances, *start, 200).spatial.covariances).min() > 1e-8

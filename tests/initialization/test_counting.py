@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.signal import fftconvolve, resample_poly
 
-from bss.bench.analyses import source_count
-from bss.initialization.counting import count_sources
+from bss.bench.analyses.papers import source_count
+from bss.initialization.source_count import count_sources
 from bss.scenes.scene import Scene
 
 FS = 16000

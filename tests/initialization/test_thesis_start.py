@@ -5,10 +5,10 @@ import pytest
 from scipy.cluster.hierarchy import fcluster, linkage
 
 from bss.acoustics.field import steering_vectors
-from bss.initialization.direction_alignment import align_by_direction
-from bss.initialization.hierarchical import average_linkage, cluster_frames
-from bss.initialization.permutation import reordered
-from bss.initialization.sparse import binary_mask, lp_minimisation
+from bss.clustering.alignment.direction import align_by_direction
+from bss.clustering.alignment.permutation import reordered
+from bss.clustering.hierarchical import average_linkage, cluster_frames
+from bss.initialization.known_mixing import binary_mask, lp_minimisation
 from tests.helpers import complex_normal
 
 

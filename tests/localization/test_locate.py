@@ -11,13 +11,13 @@ from bss.acoustics.field import diffuse_covariance, direct_paths, pickup
 from bss.acoustics.geometry import headings
 from bss.acoustics.geometry_file import geometry_content
 from bss.audio.files import write_audio
-from bss.base.files import shipped
-from bss.base.hermitian import outer
+from bss.bench.workspace import shipped_cards
 from bss.localization.gcc import Spectra, correlations, cross_spectra, pair_delays
 from bss.localization.srp import steered_power
 from bss.metrics.positions import position_scores
+from bss.numerics.hermitian import outer
 from bss.scenes.datasets import load_dataset
-from bss.scenes.simulation import room_responses
+from bss.scenes.rooms.simulation import room_responses
 from tests.helpers import write
 
 pytestmark = pytest.mark.filterwarnings("ignore::bss.InputWarning")
@@ -32,9 +32,7 @@ def heard(rng, geometry, samples=16000):
 
 
 def scene_of(dataset, name, **folders):
-    return next(
-        s for s in load_dataset(shipped("datasets") / f"{dataset}.yaml", folders).scenes if s.name == name
-    ).build()
+    return next(s for s in load_dataset(shipped_cards("datasets")[dataset], folders).scenes if s.name == name).build()
 
 
 def test_delays_are_recovered_far_below_a_sample_and_the_map_equals_its_equation(rng):

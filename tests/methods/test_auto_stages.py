@@ -8,10 +8,10 @@ from scipy.signal import fftconvolve
 import bss
 from bss.bench.evaluation import EvaluationRules, evaluate_with
 from bss.bench.worker import attempt
-from bss.initialization.activity import Activity
-from bss.initialization.cacgmm import cluster, shapes_from, whitened_planes
-from bss.initialization.frame_clustering import frame_shares
-from bss.methods.diagnosis import hedged
+from bss.clustering.activity import Activity
+from bss.clustering.cacgmm import cluster, shape_matrices_from, whitened_covariances
+from bss.clustering.frame_clustering import frame_shares
+from bss.methods.auto.doubt import hedged
 from bss.methods.registry import find_method
 from tests.helpers import complex_normal, mean_sdr
 
@@ -43,8 +43,8 @@ def evaluated(scene, name, **options):
 @pytest.mark.parametrize("seed", range(5))
 def test_frames_are_grouped_without_any_model_of_the_array(seed):
     owners = np.repeat([0, 1, 2, 0, 2, 1], 15)
-    planes = whitened_planes(taking_turns(np.random.default_rng(seed), owners, 3))
-    found = frame_shares(planes, np.ones((60, 90)), 3).argmax(0)
+    packed_covariances = whitened_covariances(taking_turns(np.random.default_rng(seed), owners, 3))
+    found = frame_shares(packed_covariances, np.ones((60, 90)), 3).argmax(0)
     assert len(set(zip(owners, found, strict=True))) == len(set(found)) == 3
 
 
@@ -53,16 +53,18 @@ def test_the_two_turns_of_one_source_are_merged(seed):
     classes = np.repeat([0, 1, 2, 3], 30)
     coefficients = taking_turns(np.random.default_rng(seed), np.array([0, 1, 2, 1])[classes], 3)
     masks = np.repeat(np.eye(4)[:, None, classes], 60, axis=1)
-    merged = Activity(coefficients, np.linspace(0, 4000, 60)).likeliest_merger(whitened_planes(coefficients), masks)
+    merged = Activity(coefficients, np.linspace(0, 4000, 60)).likeliest_merger(
+        whitened_covariances(coefficients), masks
+    )
     np.testing.assert_array_equal(merged[1], masks[1] + masks[3])
 
 
 def test_a_bin_without_a_say_might_as_well_be_absent(rng):
-    planes = whitened_planes(complex_normal(rng, 6, 2, 50))
-    shapes, priors = shapes_from(planes, rng.random((2, 6, 50))), rng.random((2, 1, 50))
-    weighed = cluster(planes, shapes, 3, priors, np.tile(np.arange(50) < 30, (6, 1)))
-    cut = cluster(planes[..., :30].copy(), shapes, 3, priors[..., :30])
-    np.testing.assert_allclose(weighed.shapes, cut.shapes, atol=1e-9)
+    packed_covariances = whitened_covariances(complex_normal(rng, 6, 2, 50))
+    shape_matrices, priors = shape_matrices_from(packed_covariances, rng.random((2, 6, 50))), rng.random((2, 1, 50))
+    weighed = cluster(packed_covariances, shape_matrices, 3, priors, np.tile(np.arange(50) < 30, (6, 1)))
+    cut = cluster(packed_covariances[..., :30].copy(), shape_matrices, 3, priors[..., :30])
+    np.testing.assert_allclose(weighed.shape_matrices, cut.shape_matrices, atol=1e-9)
     np.testing.assert_allclose(weighed.likelihoods, cut.likelihoods, atol=1e-9)
 
 

@@ -5,7 +5,7 @@ import pytest
 import soxr
 
 import bss
-from bss.methods.bands import LOW_RATE, Bands
+from bss.methods.auto.bands import LOW_RATE, Bands
 
 
 def band(signals, fs, low, high):

@@ -3,8 +3,8 @@ import pytest
 
 import bss
 from bss.audio.files import resample
-from bss.methods import long_recordings
 from bss.methods.registry import find_method
+from bss.recording import blocks
 from tests.helpers import mean_sdr
 
 pytestmark = pytest.mark.filterwarnings("ignore::bss.InputWarning")
@@ -32,11 +32,11 @@ def test_the_images_and_the_background_sum_to_the_mixture_at_any_rate(scenes, fs
 def test_it_works_in_blocks(scenes, monkeypatch):
     scene, steps = scenes["two-talkers"], []
     truth = np.tile(np.stack([resample(image, scene.fs, 8000) for image in scene.images]), (1, 4, 1))
-    monkeypatch.setattr(long_recordings, "WHOLE_SAMPLES", 1)
-    monkeypatch.setattr(long_recordings, "BLOCK_SAMPLES", 1)
-    token = long_recordings.progress.set(lambda done, total: steps.append(total))
+    monkeypatch.setattr(blocks, "WHOLE_SAMPLES", 1)
+    monkeypatch.setattr(blocks, "BLOCK_SAMPLES", 1)
+    token = blocks.progress.set(lambda done, total: steps.append(total))
     images = bss.separate(truth.sum(0), 8000, 2, "learned")
-    long_recordings.progress.reset(token)
+    blocks.progress.reset(token)
     assert steps[-1] > 1
     assert mean_sdr(truth, images) > 6
 

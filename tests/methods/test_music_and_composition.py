@@ -5,7 +5,7 @@ import soundfile
 import bss
 from bss.audio.files import write_audio
 from bss.metrics.mixing import mixing_error_ratios
-from bss.scenes.music import Rendered
+from bss.scenes.sources.music import Rendered
 from tests.helpers import mean_sdr
 
 

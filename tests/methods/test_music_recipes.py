@@ -3,7 +3,7 @@ import pytest
 
 import bss
 from bss.methods.recipes.anechoic import oracle_rank1_nmf
-from bss.scenes.music import Rendered
+from bss.scenes.sources.music import Rendered
 from tests.helpers import mean_sdr
 
 

@@ -8,9 +8,9 @@ import pytest
 
 import bss
 from bss.bench.workspace import Workspace
-from bss.methods.problem import Problem
 from bss.methods.recipes import peers
 from bss.methods.registry import all_methods
+from bss.recording.problem import Problem
 
 ROOT = Path(__file__).parents[2]
 PEERS = [name for name in all_methods() if name.startswith(("pra-", "ssspy-"))]

@@ -4,8 +4,8 @@ import soundfile
 from scipy.signal import fftconvolve, resample_poly
 
 import bss
-from bss.methods.channels.diagnosis import examine
-from bss.methods.conditioning import recipe
+from bss.methods.recipe import recipe
+from bss.recording.examination import examine
 
 
 def test_a_late_recorder_keeps_all_its_channels(shared):

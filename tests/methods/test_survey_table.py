@@ -8,7 +8,7 @@ import yaml
 
 import bss
 from bss.bench.evaluation import problem_for
-from bss.gaussian.network import load_network, save_network
+from bss.gaussian.neural.weights import load_network, save_network
 from bss.methods.registry import all_methods
 from tests.helpers import ROOT, mean_sdr
 

@@ -2,10 +2,10 @@ import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 
-from bss.report.formats import Table, markdown, read_csv, read_values, write_csv
+from bss.report.figures.style import looks
 from bss.report.specs import TableSpec
-from bss.report.style import looks
-from bss.report.tables import build_table
+from bss.report.tables.formats import Table, markdown, read_csv, read_values, write_csv
+from bss.report.tables.scores import build_table
 
 NAMES = [
     "<script>x</script>",

@@ -4,10 +4,10 @@ import shutil
 import pytest
 
 from bss.base.files import files_under
-from bss.report.formats import Table
-from bss.report.latex import latex
-from bss.report.latex_text import escaped
 from bss.report.proof import proof
+from bss.report.tables.formats import Table
+from bss.report.tables.latex import latex
+from bss.report.tables.latex_text import escaped
 from tests.helpers import ROOT, write
 
 needs_pdflatex = pytest.mark.skipif(shutil.which("pdflatex") is None, reason="needs pdflatex")

@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 
 from bss.base.errors import InputError
-from bss.bench.leaderboard import leaderboard
-from bss.bench.ranking import Entrants, ranking
-from bss.report.figures import draw_figure
-from bss.report.formats import markdown
-from bss.report.latex import latex
+from bss.bench.ranking.leaderboard import leaderboard
+from bss.bench.ranking.records import Entrants, ranking
+from bss.report.figures.plots import draw_figure
 from bss.report.specs import FigureSpec, TableSpec
-from bss.report.tables import build_table
+from bss.report.tables.formats import markdown
+from bss.report.tables.latex import latex
+from bss.report.tables.scores import build_table
 
 
 def rows_of(method, dataset, *scenes, status="ok"):

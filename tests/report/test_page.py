@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from bss.cli.main import main
-from bss.report.formats import read_values
 from bss.report.site.stored import load_experiment
+from bss.report.tables.formats import read_values
 from tests.helpers import ROOT, TINY_ROOMS, run_bss, write
 
 ODD = '=<script>alert(1)</script> a|b_c "it\'s" $(touch oops) {x} ../../up'

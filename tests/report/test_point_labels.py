@@ -3,8 +3,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from bss.report.latex_text import ems
-from bss.report.point_labels import placed_labels
+from bss.report.figures.point_labels import placed_labels
+from bss.report.tables.latex_text import ems
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -3,9 +3,9 @@ import pytest
 
 from bss.acoustics.field import measured_t60
 from bss.base.errors import InputError
+from bss.bench.workspace import shipped_cards
 from bss.scenes.datasets import load_dataset
 from bss.scenes.kinds.rooms import RoomsCard
-from tests.helpers import ROOT
 
 ROOM = {"room": [4, 3, 2.5], "array": {"centre": [2, 1, 1.4], "spacing": 0.1}, "azimuths": [20], "distance": 1}
 
@@ -15,7 +15,7 @@ def built(**keys):
 
 
 def test_determined_speech_measures_its_stated_t60():
-    scene = load_dataset(ROOT / "datasets/determined-speech.yaml", {}).scenes[0].build()
+    scene = load_dataset(shipped_cards("datasets")["determined-speech"], {}).scenes[0].build()
     measured = np.mean([measured_t60(response[:, 0], scene.fs) for response in scene.responses])
     assert measured == pytest.approx(0.475, rel=0.01)
     assert scene.factors["t60"] == scene.geometry.t60 == 0.475

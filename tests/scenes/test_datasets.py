@@ -5,14 +5,14 @@ from scipy.signal import csd
 
 from bss import InputError, InputWarning
 from bss.acoustics.geometry import distances_between
-from bss.base.files import shipped
+from bss.bench.workspace import shipped_cards
 from bss.scenes.datasets import load_dataset
 from bss.scenes.scene import load_scenes, save_scenes
 from tests.helpers import TINY_ROOMS, write
 
 
 def built_in(name, **folders):
-    return load_dataset(shipped("datasets") / f"{name}.yaml", folders).scenes
+    return load_dataset(shipped_cards("datasets")[name], folders).scenes
 
 
 def own(text):

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from bss.base.errors import InputError
-from bss.base.files import shipped
+from bss.bench.workspace import shipped_cards
 from bss.scenes.datasets import load_dataset
 from bss.scenes.faults import LOST, Faulty
 
 
 def test_every_fault_of_a_scene_shares_its_unit_and_its_seed():
-    scenes = load_dataset(shipped("datasets") / "standard-1-faults.yaml", {}).scenes
+    scenes = load_dataset(shipped_cards("datasets")["standard-1-faults"], {}).scenes
     assert len(scenes) == 40 and len({scene.unit for scene in scenes}) == 5
     assert len({(scene.unit, scene.seed, scene.factors["channel"]) for scene in scenes}) == 5
 

@@ -9,8 +9,8 @@ import threading
 import pytest
 
 from bss import InputError
-from bss.scenes import fetch
-from bss.scenes.voice_files import VOICES, VoiceFile
+from bss.scenes.data import voices as fetch
+from bss.scenes.data.voice_files import VOICES, VoiceFile
 
 PROMPT, SENTENCE = b"a prompt", b"a sentence"
 FILES = [

@@ -6,7 +6,7 @@ import pytest
 from scipy.signal import butter, hilbert, sosfilt
 
 from bss.acoustics.field import measured_t60
-from bss.scenes.simulation import convolved
+from bss.scenes.rooms.simulation import convolved
 from bss.scenes.suite.conditions import described
 from bss.scenes.suite.image_method import LEAD, Room, high_pass, responses, walked
 from bss.scenes.suite.spaces import mid_frequency_t60

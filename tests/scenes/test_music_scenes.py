@@ -3,11 +3,13 @@ import pytest
 import soundfile
 
 from bss.base.errors import InputError
-from bss.scenes import open_data, recorded_music
-from bss.scenes.composer import compose
+from bss.bench.workspace import shipped_cards
+from bss.scenes.data import open_data
+from bss.scenes.data.open_data import files_of, open_file
 from bss.scenes.datasets import load_dataset
-from bss.scenes.open_data import files_of, open_file
-from tests.helpers import ROOT, write
+from bss.scenes.sources import recorded_music
+from bss.scenes.sources.composer import compose
+from tests.helpers import write
 
 
 def scenes_of(folder, card):
@@ -46,7 +48,7 @@ def test_the_kit_plays_the_composers_pattern(tmp_path, stand_ins):
 
 @pytest.mark.parametrize(("name", "count"), [("recorded-songs", 4 + 7), ("measured-trios", 8 + 1)])
 def test_listing_needs_no_data_and_names_all_that_must_be_fetched(name, count):
-    assert len(files_of(load_dataset(ROOT / "datasets" / f"{name}.yaml", {}).scenes)) == count
+    assert len(files_of(load_dataset(shipped_cards("datasets")[name], {}).scenes)) == count
 
 
 def test_the_drums_are_looked_for_under_their_source_package():

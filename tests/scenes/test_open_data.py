@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from bss.scenes import open_data
-from bss.scenes.open_data import DataUnavailable, fetch, local_path, open_file
+from bss.scenes.data import open_data
+from bss.scenes.data.open_data import DataUnavailable, fetch, local_path, open_file
 from tests.scenes.test_fetch import deb
 
 SPEECH, GUITAR, BACKING = b"some speech " * 3000, b"a guitar", b"a backing track"

@@ -5,9 +5,9 @@ import pytest
 import soundfile
 
 from bss import InputError, InputWarning
-from bss.base.files import shipped
+from bss.bench.workspace import shipped_cards
 from bss.scenes.datasets import load_dataset
-from bss.scenes.speakers import read_sexes
+from bss.scenes.sources.speakers import read_sexes
 from tests.helpers import write
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -21,7 +21,7 @@ TABLE = ";ID  |SEX| SUBSET           |MINUTES| NAME\n" + "".join(
 
 
 def built_in(name, **folders):
-    return load_dataset(shipped("datasets") / f"{name}.yaml", folders).scenes
+    return load_dataset(shipped_cards("datasets")[name], folders).scenes
 
 
 def own(keys):

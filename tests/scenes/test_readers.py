@@ -5,10 +5,11 @@ import pytest
 import soundfile
 
 from bss import InputError
+from bss.bench.workspace import shipped_cards
+from bss.scenes.data.open_data import files_of
 from bss.scenes.datasets import load_dataset
-from bss.scenes.open_data import files_of
 from bss.scenes.suite import material
-from tests.helpers import ROOT, write
+from tests.helpers import write
 
 CARD = """
 kind: rooms
@@ -23,7 +24,7 @@ readers: true
 
 
 def built_in(name):
-    return load_dataset(ROOT / "datasets" / f"{name}.yaml", {}).scenes
+    return load_dataset(shipped_cards("datasets")[name], {}).scenes
 
 
 def azimuths(geometry):

@@ -9,12 +9,12 @@ from scipy.signal import csd, welch
 
 import bss
 from bss import InputError
-from bss.base.files import shipped
+from bss.bench.workspace import shipped_cards
 from bss.methods.recipes.bounds import oracle_fullrank, oracle_ratio_mask
+from bss.scenes.data.open_data import files_of
 from bss.scenes.datasets import DATA_SETTINGS, load_dataset
-from bss.scenes.open_data import files_of
+from bss.scenes.rooms.simulation import convolved
 from bss.scenes.signature import signature
-from bss.scenes.simulation import convolved
 from bss.scenes.suite import CONDITIONS, frozen, material, training_scenes
 from bss.scenes.suite.image_method import Room
 from bss.scenes.suite.material import MEETING_SEATS, STAIRWAY_AZIMUTHS, Excerpt, recordings
@@ -26,7 +26,7 @@ SPLITS = ("training", "validation", "test")
 
 @cache
 def listed(name):
-    return load_dataset(shipped("datasets") / f"standard-1-{name}.yaml", {}).scenes
+    return load_dataset(shipped_cards("datasets")[f"standard-1-{name}"], {}).scenes
 
 
 @cache
@@ -141,7 +141,7 @@ def test_a_frozen_version_is_not_recorded_again():
 
 
 def test_no_setting_changes_the_suite(tmp_path):
-    again = load_dataset(shipped("datasets") / "standard-1-validation.yaml", dict.fromkeys(DATA_SETTINGS, tmp_path))
+    again = load_dataset(shipped_cards("datasets")["standard-1-validation"], dict.fromkeys(DATA_SETTINGS, tmp_path))
     assert again.scenes == listed("validation") and not again.settings
     assert not any(spec.uses_default_voices() for spec in again.scenes)
 

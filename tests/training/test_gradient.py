@@ -6,8 +6,8 @@ import soundfile
 
 from bss.base.errors import InputError
 from bss.gaussian.neural.grid import CENTRES
-from bss.methods.analysis import Analysis
-from bss.methods.neural_pass import RATE, NeuralPass
+from bss.methods.auto.neural_pass import RATE, NeuralPass
+from bss.methods.spectrogram import Spectrogram
 from bss.scenes.suite.material import recordings
 from bss.training.examples import Example
 from bss.training.gradient import loss_and_gradient
@@ -27,12 +27,12 @@ def noisy_example(rng, sources, channels, background=False):
 def test_the_gradient_equals_the_slope_of_the_loss(seed):
     rng = np.random.default_rng(seed)
     example = noisy_example(rng, 2 + seed % 3, 2 + seed % 2, background=seed > 5)
-    stft = Analysis.overlapping(example.mixture, RATE, 0.032)
-    outputs, step = rng.standard_normal((2, len(example.draft), len(CENTRES), stft.coefficients.shape[-1], 2))
+    spectrogram = Spectrogram.overlapping(example.mixture, RATE, 0.032)
+    outputs, step = rng.standard_normal((2, len(example.draft), len(CENTRES), spectrogram.coefficients.shape[-1], 2))
     outputs[..., 1] += 4
 
     def at(outputs):
-        state = NeuralPass.begun(stft, example.draft, lambda _: outputs, example.background, warp=1.1)
+        state = NeuralPass.begun(spectrogram, example.draft, lambda _: outputs, example.background, warp=1.1)
         return loss_and_gradient(state.advanced(2), example)
 
     gradient = at(outputs)[1]

@@ -6,15 +6,15 @@ pytest.importorskip("torch", reason="needs the train extra")
 import soundfile
 
 import bss
-from bss.gaussian.network import load_network, write_arrays
 from bss.gaussian.neural.features import FEATURES
 from bss.gaussian.neural.grid import CENTRES
+from bss.gaussian.neural.weights import load_network, write_arrays
 from bss.training import run
 from bss.training.examples import Example, drafted, example_path
 from bss.training.material import Material
-from bss.training.network import TrainableNetwork, random_network
 from bss.training.optimiser import Optimiser
 from bss.training.rounds import train_round
+from bss.training.torch_network import TrainableNetwork, random_network
 
 
 @pytest.mark.parametrize(("sources", "frames"), [(1, 1), (2, 6), (3, 21), (5, 12)])

@@ -7,7 +7,7 @@ from scipy.signal import convolve2d
 from bss.transforms.covariance import local_average, outer_products
 from bss.transforms.erb import Erb
 from bss.transforms.stft import Stft, frame_length, sine_window
-from tests.helpers import complex_normal, planes_of
+from tests.helpers import complex_normal, packed_covariances_of
 
 
 @given(
@@ -51,7 +51,7 @@ def test_erb_resolves_low_tones_that_share_an_stft_bin():
 @pytest.mark.parametrize("channels", [1, 2, 5])
 def test_outer_products(rng, channels):
     coefficients = complex_normal(rng, 4, channels, 9)
-    np.testing.assert_allclose(outer_products(coefficients), planes_of(coefficients), atol=1e-14)
+    np.testing.assert_allclose(outer_products(coefficients), packed_covariances_of(coefficients), atol=1e-14)
 
 
 def test_local_average_is_a_normalised_squared_hann_window(rng):

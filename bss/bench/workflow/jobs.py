@@ -21,14 +21,14 @@ _KEPT_BYTES = 2**30
 
 
 def fetch(argument: dict[str, Any], output: Path) -> None:
-    from bss.scenes.fetch import fetch_voices
+    from bss.scenes.data.voices import fetch_voices
 
     fetch_voices()
     write_text(output, "")
 
 
 def fetch_data(argument: dict[str, Any], output: Path) -> None:
-    from bss.scenes import open_data
+    from bss.scenes.data import open_data
 
     open_data.fetch(map(open_data.open_file, argument["files"]))
     write_text(output, "")
@@ -47,12 +47,12 @@ def simulate(argument: dict[str, Any], output: Path) -> None:
 
 
 def separate(argument: dict[str, Any], output: Path) -> None:
-    from bss.base.compute import start_numba
     from bss.bench.evaluation import EvaluationRules, evaluate
     from bss.bench.workflow.dependencies import Dependencies, opened_files_log
     from bss.bench.workflow.run_files import save_run
     from bss.bench.workflow.watching import read_log, watched
     from bss.methods.plugins import load_one
+    from bss.numerics.jit import start_numba
     from bss.scenes.scene import load_scenes
 
     start_numba()
@@ -67,7 +67,7 @@ def separate(argument: dict[str, Any], output: Path) -> None:
 
 
 def analyse(argument: dict[str, Any], output: Path) -> None:
-    from bss.bench.analyses import ANALYSES
+    from bss.bench.analyses.papers import ANALYSES
     from bss.scenes.scene import load_scenes
 
     if not argument["scenes"]:

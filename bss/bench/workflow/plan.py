@@ -10,7 +10,7 @@ from typing import Any
 
 from bss.base.errors import InputError, suggestion, unknown, warn
 from bss.base.files import digest, slug
-from bss.bench.analyses import ANALYSES
+from bss.bench.analyses.papers import ANALYSES
 from bss.bench.cards import AnalysisEntry, DatasetEntry, ExperimentCard, MethodEntry
 from bss.bench.evaluation import EvaluationRules
 from bss.bench.published import PublishedRun, published_runs
@@ -22,7 +22,7 @@ from bss.methods.registry import find_method
 from bss.metrics.measuring import require_packages
 from bss.report.specs import Filter, is_among
 from bss.scenes.scene import SceneSpec
-from bss.scenes.speech import NEUTRAL_NAMES
+from bss.scenes.sources.speech import NEUTRAL_NAMES
 
 # A job should outlast Python's start-up by far, yet leave a cluster something to spread.
 _BATCH_SECONDS = 240

@@ -8,7 +8,7 @@ from bss.bench.cards import ExperimentCard
 from bss.bench.evaluation import EvaluationRules
 from bss.bench.published import PublishedRun
 from bss.methods.registry import Method
-from bss.scenes.open_data import OpenFile, files_of
+from bss.scenes.data.open_data import OpenFile, files_of
 from bss.scenes.scene import SceneSpec
 
 

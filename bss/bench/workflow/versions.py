@@ -17,17 +17,26 @@ Stage = Literal["scenes", "scores", "reports"]
 # What cannot affect each stage. Everything else counts, so a new file is safe by default.
 _NOT_CODE = ("_data/*", "cli/*")
 _REPORTING = (
-    *("report/*", "bench/aggregation.py", "bench/claim*.py", "bench/leaderboard.py", "bench/provenance.py"),
+    *("report/*", "bench/aggregation.py", "bench/claims/*", "bench/provenance.py"),
     *(
         "bench/loading.py",
-        "bench/ranking.py",
+        "bench/ranking/*",
         "bench/presentation.py",
         "bench/listening.py",
         "bench/workflow/collection.py",
     ),
     *("bench/gate.py", "bench/baseline.py", "bench/notebook.py", "bench/published.py", "bench/schemas.py"),
 )
-_SEPARATING = ("gaussian/*", "initialization/*", "localization/*", "methods/*", "metrics/*")
+_SEPARATING = (
+    "api/*",
+    "recording/*",
+    "clustering/*",
+    "gaussian/*",
+    "initialization/*",
+    "localization/*",
+    "methods/*",
+    "metrics/*",
+)
 _IGNORED: dict[Stage, tuple[str, ...]] = {
     "scenes": (*_NOT_CODE, *_REPORTING, *_SEPARATING),
     "scores": (*_NOT_CODE, *_REPORTING),

@@ -17,7 +17,7 @@ from bss.bench.workflow.plan import Plan
 from bss.bench.workflow.staleness import Staleness
 from bss.bench.workflow.tasks import Batch, Experiment
 from bss.bench.workspace import Workspace
-from bss.scenes.open_data import DataUnavailable, fetch, files_of
+from bss.scenes.data.open_data import DataUnavailable, fetch, files_of
 
 VOICES_FETCHED = "work/voices.done"
 

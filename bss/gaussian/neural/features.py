@@ -23,17 +23,17 @@ def features(images: Array, posterior: Array, prior: Array, spacing: float, back
     total, posterior_total = images.sum(0), posterior.sum(0)
     log_total, share = np.log(total), posterior / posterior_total
     change = np.log(share * prior.sum(0) / prior)
-    planes = np.zeros((FEATURES, *images.shape), np.float32)
-    planes[0] = np.log(images) / 4 + 1
-    planes[1] = 3 * np.sqrt(images / total) - 1.5
-    planes[2] = 3 * np.sqrt(share) - 1.5
-    planes[3] = np.tanh(change / (share + 0.1))  # EM moves a weak source slowly, whatever the evidence.
-    planes[4] = (log_total - log_total.mean(1, keepdims=True)) / 2
-    planes[5] = np.tanh(np.log(posterior_total / total) / 3)
-    planes[6, :, :FINE_ROWS], planes[7, :, :FINE_ROWS] = _harmonics(np.sqrt(np.sqrt(images[:, :FINE_ROWS])))
-    planes[8] = np.clip(np.log(spacing / FINE_HZ), -1, 1)
-    planes[9, -1] = background
-    return np.moveaxis(planes, 0, -1)
+    maps = np.zeros((FEATURES, *images.shape), np.float32)
+    maps[0] = np.log(images) / 4 + 1
+    maps[1] = 3 * np.sqrt(images / total) - 1.5
+    maps[2] = 3 * np.sqrt(share) - 1.5
+    maps[3] = np.tanh(change / (share + 0.1))  # EM moves a weak source slowly, whatever the evidence.
+    maps[4] = (log_total - log_total.mean(1, keepdims=True)) / 2
+    maps[5] = np.tanh(np.log(posterior_total / total) / 3)
+    maps[6, :, :FINE_ROWS], maps[7, :, :FINE_ROWS] = _harmonics(np.sqrt(np.sqrt(images[:, :FINE_ROWS])))
+    maps[8] = np.clip(np.log(spacing / FINE_HZ), -1, 1)
+    maps[9, -1] = background
+    return np.moveaxis(maps, 0, -1)
 
 
 def _harmonics(roots: Array) -> tuple[Array, Array]:

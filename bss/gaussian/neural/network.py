@@ -1,4 +1,4 @@
-"""The network, in NumPy. `bss.training.network` states the same function in PyTorch.
+"""The network, in NumPy. `bss.training.torch_network` states the same function in PyTorch.
 
 It cuts each source's features into patches and passes them through gated residual blocks. The sources meet only in
 means over all of them, so their number is free, and reordering them reorders the outputs.

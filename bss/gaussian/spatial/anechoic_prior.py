@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.hermitian import adjoint
-from bss.gaussian.source_posterior import SourceMoments
+from bss.gaussian.posteriors.narrowband import SourceMoments
 from bss.gaussian.spatial.rank_one import RankOne
+from bss.numerics.hermitian import adjoint
 
 # The likelihood cannot tell small filters from loud sources, so s2 could shrink without end. The filters start at
 # unit norm, and s2 stops here.

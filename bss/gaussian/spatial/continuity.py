@@ -7,12 +7,13 @@ from math import log, pi
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.compute import formula, in_parallel, kernel
-from bss.base.two_by_two import Block, adjoint, hermitian, inverted, plus, quadratic_root, scaled, times, trace
-from bss.gaussian.inversion import ABSOLUTE_FLOOR, RELATIVE_FLOOR
-from bss.gaussian.kernels import LEAST_GROWTH, LEAST_VARIANCE
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.kernels.full_rank import LEAST_GROWTH, LEAST_VARIANCE
+from bss.gaussian.kernels.inversion import ABSOLUTE_FLOOR, RELATIVE_FLOOR
+from bss.gaussian.posteriors.full_rank import Posterior
 from bss.gaussian.spatial.unit_trace import unit_trace_step
+from bss.numerics.jit import formula, kernel
+from bss.numerics.threads import in_parallel
+from bss.numerics.two_by_two import Block, adjoint, hermitian, inverted, plus, quadratic_root, scaled, times, trace
 
 _MOST_STEPS = 8  # For a state of unit trace. Long states are few, so they can afford one for each frame.
 
@@ -25,24 +26,32 @@ class DriftingCovariances:
     over matrices of trace 1 only, which the start must have, so that the variances alone carry the power.
     """
 
-    planes: Array
+    packed_covariances: Array
     freedom: float = 5.0
     strength: float = 0.5
     span: int = 1
     unit_trace: bool = False
 
     def posterior(self, observed: Array, variances: Array) -> "DriftingPosterior":
-        return DriftingPosterior(observed, variances, self.planes, self.span)
+        return DriftingPosterior(observed, variances, self.packed_covariances, self.span)
 
     def updated(self, posterior: Posterior, variances: Array) -> "DriftingCovariances":
         assert isinstance(posterior, DriftingPosterior)
-        planes = self.planes.copy()
-        arguments = (posterior.moments, variances, self.freedom, self.strength, self.span, self.unit_trace, planes)
-        in_parallel(_chain_pass, planes.shape[1], *arguments)
-        return replace(self, planes=planes)
+        packed_covariances = self.packed_covariances.copy()
+        arguments = (
+            posterior.moments,
+            variances,
+            self.freedom,
+            self.strength,
+            self.span,
+            self.unit_trace,
+            packed_covariances,
+        )
+        in_parallel(_chain_pass, packed_covariances.shape[1], *arguments)
+        return replace(self, packed_covariances=packed_covariances)
 
     def log_prior(self) -> float:
-        r, m = np.moveaxis(self.planes, 2, 0), self.freedom
+        r, m = np.moveaxis(self.packed_covariances, 2, 0), self.freedom
         determinants = r[0] * r[1] - r[2] ** 2 - r[3] ** 2
         old, new = r[..., :-1], r[..., 1:]
         traces = (old[0] * new[1] + old[1] * new[0] - 2 * (old[2] * new[2] + old[3] * new[3])) / determinants[..., 1:]
@@ -51,21 +60,24 @@ class DriftingCovariances:
 
 
 class DriftingPosterior(Posterior):
-    def __init__(self, observed: Array, variances: Array, planes: Array, span: int = 1) -> None:
+    def __init__(self, observed: Array, variances: Array, packed_covariances: Array, span: int = 1) -> None:
         bins, count, frames = observed.shape
-        if planes.shape != (len(variances), bins, count, -(-frames // span)) or variances.shape[1:] != (bins, frames):
-            raise ValueError(f"shapes disagree: {observed.shape}, {variances.shape}, {planes.shape}")
+        if packed_covariances.shape != (len(variances), bins, count, -(-frames // span)) or variances.shape[1:] != (
+            bins,
+            frames,
+        ):
+            raise ValueError(f"shapes disagree: {observed.shape}, {variances.shape}, {packed_covariances.shape}")
         self.observed, self.variances = np.ascontiguousarray(observed, float), np.ascontiguousarray(variances, float)
-        self._planes, self._span, self.rank = planes, span, 2
+        self._packed, self._span, self.rank = packed_covariances, span, 2
 
     def at(self, variances: Array) -> "DriftingPosterior":
-        return DriftingPosterior(self.observed, variances, self._planes, self._span)
+        return DriftingPosterior(self.observed, variances, self._packed, self._span)
 
     @cached_property
     def _statistics(self) -> tuple[Array, Array, Array, Array]:
         shape = self.variances.shape
         statistics = np.zeros(shape[1]), np.empty(shape), np.empty(shape), np.empty((*shape[:2], 4, shape[2]))
-        in_parallel(_moment_pass, shape[1], self.observed, self.variances, self._planes, self._span, *statistics)
+        in_parallel(_moment_pass, shape[1], self.observed, self.variances, self._packed, self._span, *statistics)
         return statistics
 
     @property
@@ -89,21 +101,23 @@ class DriftingPosterior(Posterior):
         if coefficients.shape != (len(self.observed), 2, self.observed.shape[2]):
             raise ValueError("time-varying covariances need a stereo STFT")
         images = np.empty((len(self.variances), *coefficients.shape), complex)
-        model = self.observed, self.variances, self._planes, self._span
+        model = self.observed, self.variances, self._packed, self._span
         in_parallel(_filter_pass, len(coefficients), *model, np.ascontiguousarray(coefficients, complex), images)
         return images
 
 
 @formula
-def _entry(planes: Array, n: int) -> Block:
-    return hermitian(planes[0, n], planes[1, n], planes[2, n], planes[3, n])
+def _entry(packed_covariances: Array, n: int) -> Block:
+    return hermitian(
+        packed_covariances[0, n], packed_covariances[1, n], packed_covariances[2, n], packed_covariances[3, n]
+    )
 
 
 @formula
-def _put(planes: Array, n: int, x: Block) -> None:
+def _put(packed_covariances: Array, n: int, x: Block) -> None:
     loading = 1e-10 * abs(trace(x))
-    planes[0, n], planes[1, n] = abs(x[0].real) + loading, abs(x[3].real) + loading
-    planes[2, n], planes[3, n] = x[1].real, x[1].imag
+    packed_covariances[0, n], packed_covariances[1, n] = abs(x[0].real) + loading, abs(x[3].real) + loading
+    packed_covariances[2, n], packed_covariances[3, n] = x[1].real, x[1].imag
 
 
 @formula
@@ -126,8 +140,8 @@ def _moment_pass(
     r: Array,
     span: int,
     likelihood: Array,
-    pull: Array,
-    push: Array,
+    numerator: Array,
+    denominator: Array,
     moments: Array,
 ) -> None:
     for f in range(first, last):
@@ -142,7 +156,7 @@ def _moment_pass(
                 for k in range(len(v)):
                     rest = plus(rest, scaled(_entry(r[k, f], state), v[k, f, n] * (k != j)))
                 share = times(own, inverse)
-                pull[j, f, n], push[j, f, n] = trace(times(share, adjoint(whitened))), trace(share)
+                numerator[j, f, n], denominator[j, f, n] = trace(times(share, adjoint(whitened))), trace(share)
                 prior, gain = scaled(own, v[j, f, n]), scaled(share, v[j, f, n])
                 # The posterior covariance as a sum of positive terms: prior - gain prior could cancel.
                 spread = plus(scaled(prior, inverted(rest)[1]), scaled(rest, inverted(prior)[1]))

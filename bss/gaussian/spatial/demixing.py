@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.hermitian import adjoint, log_determinant, outer
-from bss.gaussian.inversion import ABSOLUTE_FLOOR, RELATIVE_FLOOR
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.kernels.inversion import ABSOLUTE_FLOOR, RELATIVE_FLOOR
+from bss.gaussian.posteriors.full_rank import Posterior
 from bss.gaussian.spatial.subband import SubbandDemixing
+from bss.numerics.hermitian import adjoint, log_determinant, outer
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from functools import cached_property
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.base.compute import in_parallel
-from bss.base.hermitian import adjoint, log_determinant
-from bss.gaussian import diagonal_kernels as kernels
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.kernels import diagonal as kernels
+from bss.gaussian.posteriors.full_rank import Posterior
+from bss.numerics.hermitian import adjoint, log_determinant
+from bss.numerics.threads import in_parallel
 
 # Digital silence lets the factors grow without bound. Up to this, their products are safe in single precision.
 _LARGEST_SINGLE = 1e6
@@ -56,8 +56,8 @@ class Diagonalisable:
         assert isinstance(current, DiagonalPosterior)
         gains = self.gains
         if self.free_gains:
-            pull, push = current.gain_gradient()
-            gains = np.maximum(gains * np.sqrt(pull / (push + TINY)), kernels.LEAST_FACTOR)
+            numerator, denominator = current.gain_gradient()
+            gains = np.maximum(gains * np.sqrt(numerator / (denominator + TINY)), kernels.LEAST_FACTOR)
         return replace(self, demixing=current.projected(gains), gains=gains)
 
     def log_prior(self) -> float:
@@ -66,8 +66,8 @@ class Diagonalisable:
 
 class DiagonalPosterior(Posterior):
     def __init__(self, observed: Array, variances: Array, model: Diagonalisable) -> None:
-        bins, planes, frames = observed.shape
-        if variances.shape[:2] != (len(model.gains), bins + frames) or model.demixing.size != bins * planes:
+        bins, entries, frames = observed.shape
+        if variances.shape[:2] != (len(model.gains), bins + frames) or model.demixing.size != bins * entries:
             raise ValueError(f"shapes disagree: {observed.shape}, {variances.shape}, {model.demixing.shape}")
         self.observed, self.variances, self.model = observed, variances, model
         self.factors = variances[:, :bins], variances[:, bins:].swapaxes(1, 2)
@@ -94,17 +94,19 @@ class DiagonalPosterior(Posterior):
         return [np.array(one, self._real, order="C") for one in (gains, *self.factors)]
 
     def gain_gradient(self) -> tuple[Array, Array]:
-        pull, push = np.empty((2, _blocks(self.observed), *self.model.gains.shape))
-        in_parallel(kernels.gain_pass, len(pull), self._powers, *self._working(self.model.gains), pull, push)
-        return pull.sum(0), push.sum(0)
+        numerator, denominator = np.empty((2, _blocks(self.observed), *self.model.gains.shape))
+        in_parallel(
+            kernels.gain_pass, len(numerator), self._powers, *self._working(self.model.gains), numerator, denominator
+        )
+        return numerator.sum(0), denominator.sum(0)
 
     def activation_gradient(self, free_bases: bool) -> tuple[Array, Array, Array]:
         """The bases, after one MM step if they are free, and there the gradient's two parts in the activations."""
         gains, bases, activations = self._working(self.model.gains)
         parts = np.zeros((2, kernels.CHUNKS, *activations.shape), self._real)
         in_parallel(kernels.factor_pass, kernels.CHUNKS, self._powers, gains, bases, activations, free_bases, *parts)
-        pull, push = parts.sum(1).astype(float)
-        return bases, pull, push
+        numerator, denominator = parts.sum(1).astype(float)
+        return bases, numerator, denominator
 
     def projected(self, gains: Array) -> Array:
         """The demixing matrices after one round of iterative projection with these gains."""

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.base.hermitian import log_determinant
-from bss.gaussian.euclidean import EuclideanPosterior
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.posteriors.euclidean import EuclideanPosterior
+from bss.gaussian.posteriors.full_rank import Posterior
 from bss.gaussian.spatial.location_prior import LocationPrior
+from bss.numerics.hermitian import log_determinant
 
 
 def alignments(matrices: Array, kernels: Array) -> Array:
@@ -33,8 +33,12 @@ class DirectionKernels:
         return (EuclideanPosterior if self.euclidean else Posterior)(observed, variances, self.covariances)
 
     def updated(self, posterior: Posterior, variances: Array) -> "DirectionKernels":
-        pull, push = (alignments(sums, self.kernels) for sums in posterior.at(variances).weighted_sums(variances))
-        return replace(self, weights=np.maximum(self.weights * np.sqrt(np.maximum(pull, 0) / (push + TINY)), 1e-12))
+        numerator, denominator = (
+            alignments(sums, self.kernels) for sums in posterior.at(variances).weighted_sums(variances)
+        )
+        return replace(
+            self, weights=np.maximum(self.weights * np.sqrt(np.maximum(numerator, 0) / (denominator + TINY)), 1e-12)
+        )
 
     def log_prior(self) -> float:
         return 0.0

@@ -10,7 +10,7 @@ import numpy as np
 
 from bss.base.arrays import TINY, Array
 from bss.gaussian.per_source import CovarianceModel, SpatialPerSource
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.posteriors.full_rank import Posterior
 from bss.gaussian.spatial.full_rank import RiccatiFullRank
 
 _DECAY = 0.1  # Of the starting echoes' power from one frame to the next.

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.base.hermitian import adjoint
-from bss.gaussian.euclidean import EuclideanPosterior
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.posteriors.euclidean import EuclideanPosterior
+from bss.gaussian.posteriors.full_rank import Posterior
+from bss.numerics.hermitian import adjoint
 
 # The cost does not mind a singular covariance, but the Wiener filter does. The starting covariances have unit trace.
 LEAST_EIGENVALUE = 1e-3

@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.base.hermitian import adjoint, log_determinant
-from bss.gaussian.banded import smoothed
-from bss.gaussian.inversion import ABSOLUTE_FLOOR, RELATIVE_FLOOR
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.kernels.inversion import ABSOLUTE_FLOOR, RELATIVE_FLOOR
+from bss.gaussian.posteriors.banded import smoothed
+from bss.gaussian.posteriors.full_rank import Posterior
+from bss.numerics.hermitian import adjoint, log_determinant
 
 _BINS_AT_ONCE = 300  # Bounds the memory of the elimination.
 

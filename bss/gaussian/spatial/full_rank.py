@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.hermitian import loaded, principal_vectors, solve_quadratic, trace
-from bss.gaussian.posterior import Posterior, congruence
-from bss.gaussian.source_posterior import SourcePosterior
+from bss.gaussian.posteriors.full_rank import Posterior, congruence
+from bss.gaussian.posteriors.narrowband import SourcePosterior
+from bss.numerics.hermitian import loaded, principal_vectors, solve_quadratic, trace
 
 _SMALL_DETERMINANT = 1e-8  # At unit trace.
 
@@ -17,18 +17,18 @@ _SMALL_DETERMINANT = 1e-8  # At unit trace.
 class FullRank:
     """R = mean_n Sigma / v, with Sigma the image's posterior second moment (thesis 5.22).
 
-    When K components of each source are the latent data instead (survey 1.79), the step is 1 / K of that: the `pace`.
+    When K components of each source are the latent data instead (survey 1.79), the `step_size` is 1 / K.
     """
 
     covariances: Array
-    pace: float = 1.0
+    step_size: float = 1.0
 
     def posterior(self, observed: Array, variances: Array) -> Posterior:
         return Posterior(observed, variances, self.covariances)
 
     def updated(self, posterior: Posterior, variances: Array) -> "FullRank":
-        step = posterior.scatter(variances) * (self.pace / variances.shape[-1])
-        return FullRank(step if self.pace == 1 else step + (1 - self.pace) * self.covariances, self.pace)
+        step = posterior.scatter(variances) * (self.step_size / variances.shape[-1])
+        return FullRank(step if self.step_size == 1 else step + (1 - self.step_size) * self.covariances, self.step_size)
 
     def log_prior(self) -> float:
         return 0.0

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.hermitian import log_determinant, solve_quadratic, trace
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.posteriors.full_rank import Posterior
+from bss.numerics.hermitian import log_determinant, solve_quadratic, trace
 
 PriorFamily = Literal["wishart", "inverse-wishart"]
 

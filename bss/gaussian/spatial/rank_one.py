@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.base.hermitian import adjoint
-from bss.gaussian.posterior import Posterior
-from bss.gaussian.source_posterior import SourceMoments, SourcePosterior
-from bss.gaussian.stereo_sources import StereoSourcePosterior
+from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posteriors.narrowband import SourceMoments, SourcePosterior
+from bss.gaussian.posteriors.stereo_narrowband import StereoSourcePosterior
+from bss.numerics.hermitian import adjoint
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.hermitian import adjoint, loaded
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.posteriors.full_rank import Posterior
 from bss.gaussian.spatial.diagonalisable import Diagonalisable, factors_of
+from bss.numerics.hermitian import adjoint, loaded
 from bss.transforms.covariance import outer_products
 
 

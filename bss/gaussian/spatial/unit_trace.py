@@ -2,8 +2,8 @@
 
 from math import sqrt
 
-from bss.base.compute import formula
-from bss.base.two_by_two import Block, hermitian, inverted, plus, scaled, trace
+from bss.numerics.jit import formula
+from bss.numerics.two_by_two import Block, hermitian, inverted, plus, scaled, trace
 
 _TOLERANCE = 1e-6  # Of the trace before its last scaling. What that costs is of the second order.
 _MOST_STEPS = 60

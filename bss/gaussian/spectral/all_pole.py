@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.posteriors.full_rank import Posterior
 from bss.gaussian.spectral.factorised import Factorised, Nmf, itakura_saito
 
 

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from bss.gaussian.diagonal_kernels import LEAST_FACTOR
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.kernels.diagonal import LEAST_FACTOR
+from bss.gaussian.posteriors.full_rank import Posterior
 from bss.gaussian.spectral.factorised import Nmf
 
 _LEAST_GROWTH = 1e-9
@@ -29,8 +29,8 @@ class LatentComponents(Nmf):
         slopes /= self.variances
         bins, frames = slopes.shape[1:]
         growth = np.maximum(1 + self.bases * self.collected("bases", slopes) / frames, _LEAST_GROWTH)
-        pull = (self.bases / growth).swapaxes(1, 2) @ slopes / bins
-        later = np.maximum((1 / growth).mean(1)[..., None] + self.activations * pull, _LEAST_GROWTH)
+        numerator = (self.bases / growth).swapaxes(1, 2) @ slopes / bins
+        later = np.maximum((1 / growth).mean(1)[..., None] + self.activations * numerator, _LEAST_GROWTH)
         return replace(
             self,
             bases=np.maximum(self.bases * growth, LEAST_FACTOR),

@@ -6,8 +6,9 @@ from typing import Literal
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.compute import in_parallel, kernel
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.posteriors.full_rank import Posterior
+from bss.numerics.jit import kernel
+from bss.numerics.threads import in_parallel
 
 Along = Literal["time", "frequency"]
 

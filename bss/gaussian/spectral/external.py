@@ -7,7 +7,7 @@ import numpy as np
 
 from bss.base.arrays import Array
 from bss.base.errors import InputError
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.posteriors.full_rank import Posterior
 
 PowerModel = Callable[[Array], Array]
 

@@ -9,9 +9,9 @@ from typing import Literal, Self
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.base.compute import in_parallel
-from bss.gaussian.diagonal_kernels import LEAST_FACTOR
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.kernels.diagonal import LEAST_FACTOR
+from bss.gaussian.posteriors.full_rank import Posterior
+from bss.numerics.threads import in_parallel
 
 Rule = Literal["mm", "em", "free"]
 
@@ -62,16 +62,16 @@ class Factorised(ABC):
         model = self
         for _ in range(iterations):
             for factor in self.free_factors:
-                pull, push = (model.collected(factor, part) for part in gradient(powers, model.variances))
-                ratio = pull / (push + TINY)
+                numerator, denominator = (model.collected(factor, part) for part in gradient(powers, model.variances))
+                ratio = numerator / (denominator + TINY)
                 model = model._with(factor, ratio if gradient is kullback_leibler else np.sqrt(ratio))
         return model
 
-    def _stepped(self, factor: str, pull: Array, push: Array, rank: int) -> Self:
+    def _stepped(self, factor: str, numerator: Array, denominator: Array, rank: int) -> Self:
         if self.rule == "em":
-            slope = self.collected(factor, pull - push) / (rank * self.components_per_entry(factor))
+            slope = self.collected(factor, numerator - denominator) / (rank * self.components_per_entry(factor))
             return self._with(factor, np.maximum(1 + getattr(self, factor) * slope, 1e-9))
-        ratio = np.maximum(self.collected(factor, pull), 0) / (self.collected(factor, push) + TINY)
+        ratio = np.maximum(self.collected(factor, numerator), 0) / (self.collected(factor, denominator) + TINY)
         return self._with(factor, ratio if self.rule == "free" else np.sqrt(ratio))
 
     def _with(self, factor: str, ratio: Array) -> Self:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.posteriors.full_rank import Posterior
 
 
 @dataclass(frozen=True)

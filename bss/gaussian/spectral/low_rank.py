@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.gaussian.diagonal_kernels import LEAST_FACTOR
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.kernels.diagonal import LEAST_FACTOR
+from bss.gaussian.posteriors.full_rank import Posterior
 from bss.gaussian.spatial.diagonalisable import DiagonalPosterior, joined
 from bss.gaussian.spectral.factorised import Nmf
 
@@ -24,8 +24,10 @@ class LowRank:
 
     def updated(self, posterior: Posterior) -> "LowRank":
         assert isinstance(posterior, DiagonalPosterior)
-        bases, pull, push = posterior.activation_gradient(free_bases=True)
-        return LowRank(joined(bases, np.maximum(posterior.factors[1] * np.sqrt(pull / (push + TINY)), LEAST_FACTOR)))
+        bases, numerator, denominator = posterior.activation_gradient(free_bases=True)
+        return LowRank(
+            joined(bases, np.maximum(posterior.factors[1] * np.sqrt(numerator / (denominator + TINY)), LEAST_FACTOR))
+        )
 
     def log_prior(self) -> float:
         return 0.0
@@ -49,8 +51,8 @@ class FlatSpectra:
 
     def updated(self, posterior: Posterior) -> "FlatSpectra":
         assert isinstance(posterior, DiagonalPosterior) and not posterior.model.free_gains
-        _, pull, push = posterior.activation_gradient(free_bases=False)
-        energies = pull * (self.bins / push) ** 2 + 1e-20
+        _, numerator, denominator = posterior.activation_gradient(free_bases=False)
+        energies = numerator * (self.bins / denominator) ** 2 + 1e-20
         return replace(self, levels=2 * np.sqrt(energies) if self.laplace else energies / self.bins)
 
     def log_prior(self) -> float:

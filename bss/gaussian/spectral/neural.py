@@ -10,10 +10,10 @@ from math import isqrt
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.base.hermitian import trace
 from bss.gaussian.neural.features import features
 from bss.gaussian.neural.grid import Grid
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.posteriors.full_rank import Posterior
+from bss.numerics.hermitian import trace
 from bss.transforms.covariance import local_average, summed_powers
 
 _OPENING = -6.0  # The log of the share of a bin that an output of zero offers to any source.

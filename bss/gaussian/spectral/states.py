@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.compute import kernel
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.posteriors.full_rank import Posterior
+from bss.numerics.jit import kernel
 
 StateKind = Literal["gmm", "scaled-gmm", "hmm"]
 

@@ -11,9 +11,9 @@ import numpy as np
 from scipy.special import digamma, entr, softmax
 
 from bss.base.arrays import Array
-from bss.gaussian.diagonal_kernels import LEAST_FACTOR
 from bss.gaussian.divergences import dirichlet_divergence, expected_log_weights, gamma_divergence
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.kernels.diagonal import LEAST_FACTOR
+from bss.gaussian.posteriors.full_rank import Posterior
 from bss.gaussian.spectral.factorised import Factorised
 from bss.gaussian.spectral.states import States
 
@@ -54,9 +54,9 @@ class VariationalFactors:
     def updated(self, posterior: Posterior) -> "VariationalFactors":
         model = self
         for name, prior in self.prior_rates.items():
-            pull = self.rank * model.harmonic.collected(name, posterior.free_variances / model.variances**2)
+            numerator = self.rank * model.harmonic.collected(name, posterior.free_variances / model.variances**2)
             rate = prior + self.rank * model.mean.collected(name, 1 / model.mean.variances)
-            values = np.maximum(getattr(model.harmonic, name) * np.sqrt(pull / rate), LEAST_FACTOR)
+            values = np.maximum(getattr(model.harmonic, name) * np.sqrt(numerator / rate), LEAST_FACTOR)
             model = replace(model, harmonic=replace(model.harmonic, **{name: values}), rates=model.rates | {name: rate})
         return model
 

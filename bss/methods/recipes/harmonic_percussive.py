@@ -7,18 +7,18 @@ import numpy as np
 
 from bss.base.arrays import TINY, Array
 from bss.base.errors import NotApplicable
-from bss.base.hermitian import pack
 from bss.gaussian.model import SpatialModel, fit
 from bss.gaussian.spatial.continuity import DriftingCovariances
 from bss.gaussian.spatial.full_rank import FixedCovariances, FullRank
 from bss.gaussian.spectral.continuity import ContinuousVariances
 from bss.gaussian.spectral.free import FreeVariances
 from bss.initialization.masks import parameters_from_masks
-from bss.methods.analysis import Analysis
-from bss.methods.conditioning import recipe
+from bss.methods.blind_starts import starting_images
 from bss.methods.options import Bounds, Count, Iterations, Weight, Window
-from bss.methods.problem import Problem
-from bss.methods.recipes.clustering import starting_images
+from bss.methods.recipe import recipe
+from bss.methods.spectrogram import Spectrogram
+from bss.numerics.hermitian import pack
+from bss.recording.problem import Problem
 from bss.transforms.covariance import local_average
 
 Shape = Annotated[float, Bounds(1.01, 1e4)]
@@ -28,9 +28,9 @@ Hold = Annotated[float, Bounds(0, 1e6)]  # Seconds for which a spatial covarianc
 _LOADING = 1e-2
 
 
-def _channel_by_channel(problem: Problem, window: float, separate: Callable[[Analysis], Array]) -> Array:
-    stft = Analysis.of(problem, "stft", window)
-    return np.concatenate([separate(stft.alike(channel[:, None])) for channel in problem.mixture.T], axis=2)
+def _channel_by_channel(problem: Problem, window: float, separate: Callable[[Spectrogram], Array]) -> Array:
+    spectrogram = Spectrogram.of(problem, "stft", window)
+    return np.concatenate([separate(spectrogram.alike(channel[:, None])) for channel in problem.mixture.T], axis=2)
 
 
 def _continuous(power: Array, alpha: float, gamma: float) -> ContinuousVariances:
@@ -41,9 +41,9 @@ def _mono(power: Array) -> FixedCovariances:
     return FixedCovariances(np.ones((2, len(power), 1, 1)))
 
 
-def _frames_in(seconds: float, problem: Problem, stft: Analysis) -> int:
+def _frames_in(seconds: float, problem: Problem, spectrogram: Spectrogram) -> int:
     """As near as equal spans allow, so that the last one is not left with a frame or two."""
-    frames = stft.coefficients.shape[2]
+    frames = spectrogram.coefficients.shape[2]
     spans = max(round(len(problem.mixture) / problem.fs / max(seconds, 1e-6)), 1)
     return int(-(-frames // spans))
 
@@ -62,14 +62,14 @@ def hpss_multichannel(
     smoothing: Annotated[float, Bounds(0, 1)] = 0.06,
 ) -> Array:
     """Splits a song into harmonic and percussive parts, by spatial and spectral continuity. For stereo music."""
-    stft, channels = Analysis.of(problem, "stft", window), problem.mixture.shape[1]
-    observed = local_average(stft.observed, smoothing, smoothing)
+    spectrogram, channels = Spectrogram.of(problem, "stft", window), problem.mixture.shape[1]
+    observed = local_average(spectrogram.observed, smoothing, smoothing)
     power = observed[:, :channels].sum(1)
     spatial: SpatialModel
     if channels == 1:
         spatial = _mono(power)
     elif channels == 2:
-        span = _frames_in(hold, problem, stft)
+        span = _frames_in(hold, problem, spectrogram)
         shapes = np.add.reduceat(observed / (power[:, None] + TINY), np.arange(0, power.shape[1], span), axis=2)
         shapes[:, :2] += _LOADING * shapes[:, :2].sum(1, keepdims=True) + 1e-12
         shapes = np.stack([shapes / shapes[:, :2].sum(1, keepdims=True)] * 2, dtype=float)
@@ -77,7 +77,7 @@ def hpss_multichannel(
     else:  # Time-varying covariances are implemented for stereo.
         spatial = FullRank(parameters_from_masks(observed, np.ones((2, *power.shape)))[0])
     spectral = _continuous(power, alpha, spectral_gamma)
-    return stft.filtered(fit(observed, spatial, spectral, iterations, traced=False).posterior)
+    return spectrogram.filtered(fit(observed, spatial, spectral, iterations, traced=False).posterior)
 
 
 @recipe("hpss-single-channel", mono=True, sources=2)
@@ -86,8 +86,8 @@ def hpss_single_channel(
 ) -> Array:
     """Splits each channel into harmonic and percussive parts, by spectral continuity alone. Also for mono music."""
 
-    def separate(stft: Analysis) -> Array:
-        return stft.separated(_mono(stft.power), _continuous(stft.power, alpha, gamma), iterations)
+    def separate(spectrogram: Spectrogram) -> Array:
+        return spectrogram.separated(_mono(spectrogram.power), _continuous(spectrogram.power, alpha, gamma), iterations)
 
     return _channel_by_channel(problem, window, separate)
 
@@ -116,11 +116,11 @@ def hpss_diffusion(
 ) -> Array:
     """Harmonic and percussive parts by smoothing the spectrogram under the I-divergence. Duong's baseline for music."""
 
-    def separate(stft: Analysis) -> Array:
-        roots = np.stack([np.sqrt(stft.power / 2)] * 2)
+    def separate(spectrogram: Spectrogram) -> Array:
+        roots = np.stack([np.sqrt(spectrogram.power / 2)] * 2)
         for _ in range(iterations):
-            diffusion_step(roots, stft.power, sigma)
-        return stft.masked((roots**2 + TINY) / (roots**2 + TINY).sum(0))
+            diffusion_step(roots, spectrogram.power, sigma)
+        return spectrogram.masked((roots**2 + TINY) / (roots**2 + TINY).sum(0))
 
     return _channel_by_channel(problem, window, separate)
 
@@ -134,9 +134,9 @@ def hpss_median(problem: Problem, *, length: Count = 17, window: Window = 0.093)
         padded = np.pad(values, ((0, 0), (length, length)), "symmetric")
         return np.asarray(median_filter(padded.ravel(), length).reshape(padded.shape)[:, length:-length])
 
-    def separate(stft: Analysis) -> Array:
-        medians = np.stack([along_rows(stft.power), along_rows(stft.power.T).T]) + TINY
-        return stft.masked(medians / medians.sum(0))
+    def separate(spectrogram: Spectrogram) -> Array:
+        medians = np.stack([along_rows(spectrogram.power), along_rows(spectrogram.power.T).T]) + TINY
+        return spectrogram.masked(medians / medians.sum(0))
 
     return _channel_by_channel(problem, window, separate)
 
@@ -154,9 +154,11 @@ def fullrank_moving(
     """Full-rank covariances that drift in time under a continuity prior. For slowly moving sources in stereo."""
     if problem.mixture.shape[1] != 2:
         raise NotApplicable("needs exactly two channels")
-    analysis = Analysis.of(problem, "quadratic", window)
+    analysis = Spectrogram.of(problem, "quadratic", window)
     masks = analysis.shares(starting_images(problem, "delays"))
     covariances, variances = parameters_from_masks(analysis.observed, masks)
     span = _frames_in(hold, problem, analysis)
-    planes = np.repeat(pack(covariances)[..., None], -(-variances.shape[2] // span), axis=-1)
-    return analysis.separated(DriftingCovariances(planes, m, gamma, span), FreeVariances(variances), iterations)
+    packed_covariances = np.repeat(pack(covariances)[..., None], -(-variances.shape[2] // span), axis=-1)
+    return analysis.separated(
+        DriftingCovariances(packed_covariances, m, gamma, span), FreeVariances(variances), iterations
+    )

@@ -10,11 +10,11 @@ from bss.gaussian.spatial.diagonalisable import Diagonalisable
 from bss.gaussian.spatial.subband import SubbandDemixing
 from bss.gaussian.spectral.factorised import Nmf
 from bss.gaussian.spectral.low_rank import FlatSpectra, LowRank
-from bss.methods.analysis import Analysis
-from bss.methods.conditioning import recipe
 from bss.methods.demixing import affordable_taps, determined, filtered_back, projected_back
 from bss.methods.options import Bounds, Count, Iterations, Window
-from bss.methods.problem import Problem
+from bss.methods.recipe import recipe
+from bss.methods.spectrogram import Spectrogram
+from bss.recording.problem import Problem
 from bss.transforms.covariance import outer_products
 
 
@@ -47,23 +47,23 @@ def auxiva(
     window: Window = 0.128,
 ) -> Array:
     """Independent vector analysis: a quick linear demixing. For at least as many microphones as sources."""
-    stft = Analysis.overlapping(problem.mixture, problem.fs, window)
-    x = determined(stft.coefficients, problem.n_sources)
-    return stft.signals(
-        projected_back(stft.coefficients, demixed(x, (flat_spectra(x, model == "laplace"), iterations)))
+    spectrogram = Spectrogram.overlapping(problem.mixture, problem.fs, window)
+    x = determined(spectrogram.coefficients, problem.n_sources)
+    return spectrogram.signals(
+        projected_back(spectrogram.coefficients, demixed(x, (flat_spectra(x, model == "laplace"), iterations)))
     )
 
 
 @recipe("ilrma")
 def ilrma(problem: Problem, *, iterations: Iterations = 50, components: Count = 2, window: Window = 0.128) -> Array:
     """Linear demixing with NMF variances, which suit repeating sounds. For at least as many microphones as sources."""
-    stft = Analysis.overlapping(problem.mixture, problem.fs, window)
-    x = determined(stft.coefficients, problem.n_sources)
+    spectrogram = Spectrogram.overlapping(problem.mixture, problem.fs, window)
+    x = determined(spectrogram.coefficients, problem.n_sources)
     warm_up = iterations // 5  # With flat spectra, which cannot swap the sources between bands.
     outputs = demixed(
         x, (flat_spectra(x, False), warm_up), (_low_rank(x, components, problem.rng), iterations - warm_up)
     )
-    return stft.signals(projected_back(stft.coefficients, outputs))
+    return spectrogram.signals(projected_back(spectrogram.coefficients, outputs))
 
 
 @recipe("subband-ilrma")
@@ -77,15 +77,15 @@ def subband_ilrma(
     window: Window = 0.128,
 ) -> Array:
     """`ilrma` jointly with dereverberation, for long echoes. With `dereverberate`, the images come back dry."""
-    stft = Analysis.of(problem, "stft", window)
-    x = determined(stft.coefficients, problem.n_sources)
+    spectrogram = Spectrogram.of(problem, "stft", window)
+    x = determined(spectrogram.coefficients, problem.n_sources)
     taps = affordable_taps(taps, x.shape[2], x.shape[1])
     if taps < 1:
         return ilrma(problem, iterations=iterations, components=components, window=window)
     spectral = _low_rank(x, components, problem.rng)
     spatial = fit(
-        stft.observed, SubbandDemixing.starting_from(x, range(1, taps + 1)), spectral, iterations, traced=False
+        spectrogram.observed, SubbandDemixing.starting_from(x, range(1, taps + 1)), spectral, iterations, traced=False
     ).spatial
     assert isinstance(spatial, SubbandDemixing)
     outputs = spatial.demixing @ spatial.dereverberated
-    return stft.signals(filtered_back(stft.coefficients, outputs, 0 if dereverberate else taps))
+    return spectrogram.signals(filtered_back(spectrogram.coefficients, outputs, 0 if dereverberate else taps))

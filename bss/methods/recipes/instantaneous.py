@@ -6,38 +6,40 @@ import numpy as np
 
 from bss.base.arrays import Array
 from bss.base.errors import NotApplicable
-from bss.base.hermitian import outer
 from bss.gaussian.instantaneous import Taper, likeliest_variances, neighbourhood_average
-from bss.gaussian.posterior import Posterior
+from bss.gaussian.posteriors.full_rank import Posterior
+from bss.initialization.known_mixing import binary_mask, lp_minimisation
 from bss.initialization.panning import estimate_panning
-from bss.initialization.sparse import binary_mask, lp_minimisation
-from bss.methods.analysis import Analysis
-from bss.methods.conditioning import recipe
 from bss.methods.options import Bounds, Window
-from bss.methods.problem import Problem
+from bss.methods.recipe import recipe
+from bss.methods.spectrogram import Spectrogram
+from bss.numerics.hermitian import outer
+from bss.recording.problem import Problem
 
 Exponent = Annotated[float, Bounds(1e-4, 1)]
 Neighbourhood = Annotated[int, Bounds(1, 99)]  # Bins along each axis.
 
 
-def _mixing(problem: Problem, window: float, given: bool) -> tuple[Analysis, Array]:
+def _mixing(problem: Problem, window: float, given: bool) -> tuple[Spectrogram, Array]:
     """The STFT, and the same real gains at every frequency: (J, F, 2)."""
     if problem.mixture.shape[1] != 2:
         raise NotApplicable("needs exactly two channels")
-    stft = Analysis.of(problem, "stft", window)
+    spectrogram = Spectrogram.of(problem, "stft", window)
     if not given:
-        gains = estimate_panning(stft.coefficients, problem.n_sources)
+        gains = estimate_panning(spectrogram.coefficients, problem.n_sources)
     elif problem.responses is not None and problem.responses.shape[1] == 1:
         gains = problem.responses[:, 0]
     else:
         raise NotApplicable("needs an instantaneous mixture and its gains")
-    return stft, np.repeat(gains[:, None], len(stft.frequencies), axis=1)
+    return spectrogram, np.repeat(gains[:, None], len(spectrogram.frequencies), axis=1)
 
 
-def _gaussian(stft: Analysis, vectors: Array, most_active: int, taper: Taper = "hann", length: int = 3) -> Array:
-    observed = neighbourhood_average(stft.observed, taper, length)
+def _gaussian(
+    spectrogram: Spectrogram, vectors: Array, most_active: int, taper: Taper = "hann", length: int = 3
+) -> Array:
+    observed = neighbourhood_average(spectrogram.observed, taper, length)
     variances = likeliest_variances(observed, vectors[:, 0], most_active)
-    return stft.filtered(Posterior(observed, variances, outer(vectors), rank=1))
+    return spectrogram.filtered(Posterior(observed, variances, outer(vectors), rank=1))
 
 
 @recipe("local-gaussian")

@@ -6,17 +6,18 @@ import numpy as np
 
 from bss.audio.files import resample
 from bss.base.arrays import Array
-from bss.gaussian.network import load_network
 from bss.gaussian.neural.network import Network
-from bss.methods.analysis import Analysis
-from bss.methods.bands import Bands
-from bss.methods.conditioning import recipe
-from bss.methods.diagnosis import SHORT_SECONDS, hedged
-from bss.methods.draft import FRAMES_PER_WINDOW, Draft, first_draft
-from bss.methods.neural_pass import RATE, NeuralPass
+from bss.gaussian.neural.weights import load_network
+from bss.methods.auto.bands import Bands
+from bss.methods.auto.doubt import SHORT_SECONDS, hedged
+from bss.methods.auto.draft import FRAMES_PER_WINDOW, Draft, first_draft
+from bss.methods.auto.neural_pass import RATE, NeuralPass
+from bss.methods.blind_starts import blind_directions
 from bss.methods.options import Iterations
-from bss.methods.problem import Problem
-from bss.methods.recipes.auto import blind_directions, is_panned, unpanned
+from bss.methods.recipe import recipe
+from bss.methods.recipes.auto import unpanned
+from bss.methods.spectrogram import Spectrogram
+from bss.recording.problem import Problem
 
 _log = logging.getLogger("bss")
 
@@ -30,7 +31,7 @@ def learned(
     """The best method for speech: `auto`'s start, then EM in which a small trained network sets the variances."""
     network, bands = load_network(weights), Bands.of(problem)
     directions = blind_directions(bands.low, problem.n_sources - background)
-    if is_panned(directions) and not background:
+    if directions.is_panned and not background:
         return unpanned(problem, 2 * iterations)
     draft = first_draft(bands.low, directions, iterations, "nothing", background)
     images, agreement_db = draft.images, np.inf
@@ -49,8 +50,10 @@ def _refined(draft: Draft, fs: int, network: Network) -> tuple[Array, float]:
     passes = [np.stack([resample(image, fs, rate) for image in draft.images])]
     mixture = passes[0].sum(0)
     for window, iterations in _PASSES:
-        stft = Analysis.overlapping(mixture, rate, min(window, draft.seconds / FRAMES_PER_WINDOW))
-        passes.append(NeuralPass.begun(stft, passes[-1], network, draft.refinement.noise).advanced(iterations).images())
+        spectrogram = Spectrogram.overlapping(mixture, rate, min(window, draft.seconds / FRAMES_PER_WINDOW))
+        passes.append(
+            NeuralPass.begun(spectrogram, passes[-1], network, draft.refinement.noise).advanced(iterations).images()
+        )
     images = draft.images.copy()
     for image, change in zip(images, passes[-1] - passes[0], strict=True):
         raised = resample(change, rate, fs)[: len(image)]

@@ -9,28 +9,28 @@ import numpy as np
 from bss.base.arrays import TINY, Array
 from bss.base.errors import InputError, unknown
 from bss.gaussian.model import SpectralModel, fit
-from bss.gaussian.network import load_network
+from bss.gaussian.neural.weights import load_network
 from bss.gaussian.per_source import SpectralPerSource
 from bss.gaussian.spatial.demixing import Demixing
 from bss.gaussian.spatial.filters import MixingFilters
 from bss.gaussian.spectral.free import FreeVariances
 from bss.gaussian.spectral.neural import NeuralVariances
 from bss.initialization.masks import parameters_from_masks
-from bss.methods.analysis import Analysis
-from bss.methods.conditioning import recipe
+from bss.methods.blind_starts import MaskStart, starting_images
 from bss.methods.demixing import affordable_taps, determined, filtered_back
-from bss.methods.options import Bounds, Count, Iterations, Window
-from bss.methods.problem import Problem
-from bss.methods.recipes.clustering import MaskStart, starting_images
-from bss.methods.recipes.library_spatial import covariance_start, filter_start, rank_in
-from bss.methods.recipes.library_spectral import (
+from bss.methods.library.spatial import covariance_start, filter_start, rank_in
+from bss.methods.library.spectral import (
     TRAINABLE,
     example_signal,
     matched_order,
     spectral_start,
     with_posteriors,
 )
+from bss.methods.options import Bounds, Count, Iterations, Window
+from bss.methods.recipe import recipe
 from bss.methods.recipes.nmf import nmf_of
+from bss.methods.spectrogram import Spectrogram
+from bss.recording.problem import Problem
 from bss.transforms.covariance import local_average
 
 SpatialName = Literal["full-rank", "fixed", "rank-1", "rank-2", "direction-kernels", "direction-mixture", "demixing"]
@@ -62,18 +62,18 @@ def gaussian(
     _check_criterion(criterion, spatials, spectrals, plain=examples is None and not taps)
     euclidean, variational, ranks = criterion == "euclidean", criterion == "variational", tuple(map(rank_in, spatials))
 
-    stft = Analysis.of(problem, "stft", window)
+    spectrogram = Spectrogram.of(problem, "stft", window)
     # That criterion suits magnitudes better than powers.
-    observed = stft.observed / np.sqrt(stft.power[:, None] + TINY) if euclidean else stft.observed
-    covariances, powers = parameters_from_masks(observed, stft.shares(starting_images(problem, start)))
+    observed = spectrogram.observed / np.sqrt(spectrogram.power[:, None] + TINY) if euclidean else spectrogram.observed
+    covariances, powers = parameters_from_masks(observed, spectrogram.shares(starting_images(problem, start)))
     powers += 1e-3 * powers.sum(0)
-    training = [None if one is None else stft.alike(one).power + 1e-8 for one in recordings]
+    training = [None if one is None else spectrogram.alike(one).power + 1e-8 for one in recordings]
     matched = matched_order(powers, training, problem.rng)
     covariances, powers = covariances[matched], powers[matched]
 
     spectral_model: SpectralModel
     if spectrals[0] == "neural":
-        spectral_model = NeuralVariances.of(powers, stft.frequencies, load_network(weights))
+        spectral_model = NeuralVariances.of(powers, spectrogram.frequencies, load_network(weights))
     elif euclidean:
         spectral_model = nmf_of(powers, components, problem.rng) if spectrals[0] == "nmf" else FreeVariances(powers)
     else:
@@ -82,27 +82,27 @@ def gaussian(
         spectral_model = SpectralPerSource(tuple(map(with_posteriors, parts, ranks) if variational else parts))
 
     if spatials[0] == "demixing":
-        return _demixed(stft, powers, spectral_model, taps, iterations)
+        return _demixed(spectrogram, powers, spectral_model, taps, iterations)
     if any(ranks):
-        spatial_model = filter_start(stft, ranks, covariances, taps, variational)
+        spatial_model = filter_start(spectrogram, ranks, covariances, taps, variational)
     else:
-        spatial_model = covariance_start(problem, stft, spatials, covariances, taps, euclidean)
+        spatial_model = covariance_start(problem, spectrogram, spatials, covariances, taps, euclidean)
     if isinstance(spatial_model, MixingFilters) and isinstance(spectral_model, SpectralPerSource):
         spectral_model = replace(spectral_model, shares_e_step=True)  # The E-step is nearly all the cost.
-    return stft.filtered(fit(observed, spatial_model, spectral_model, iterations, traced=False).posterior)
+    return spectrogram.filtered(fit(observed, spatial_model, spectral_model, iterations, traced=False).posterior)
 
 
-def _demixed(stft: Analysis, powers: Array, spectral: SpectralModel, taps: int, iterations: int) -> Array:
-    mixture = determined(stft.coefficients, len(powers))
+def _demixed(spectrogram: Spectrogram, powers: Array, spectral: SpectralModel, taps: int, iterations: int) -> Array:
+    mixture = determined(spectrogram.coefficients, len(powers))
     taps = affordable_taps(taps, mixture.shape[2], len(powers))
     found = fit(
-        stft.observed, Demixing.starting_from(mixture, powers, taps), spectral, iterations, traced=False
+        spectrogram.observed, Demixing.starting_from(mixture, powers, taps), spectral, iterations, traced=False
     ).spatial
     assert isinstance(found, Demixing)
-    images = filtered_back(stft.coefficients, found.outputs, taps)
+    images = filtered_back(spectrogram.coefficients, found.outputs, taps)
     # Short filters cannot return all that the prediction took out, so the rest is shared by power.
     energies = np.sum(np.abs(images) ** 2, axis=2, keepdims=True) + TINY
-    return stft.signals(images + (stft.coefficients - images.sum(0)) * (energies / energies.sum(0)))
+    return spectrogram.signals(images + (spectrogram.coefficients - images.sum(0)) * (energies / energies.sum(0)))
 
 
 def _for_each(option: str, given: Any, sources: int, known: Sequence[str] = ()) -> list[Any]:

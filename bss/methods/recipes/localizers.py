@@ -14,10 +14,10 @@ from bss.localization.region import Region
 from bss.localization.score_masks import harmonic_band_masks, harmonic_peak_masks
 from bss.localization.search import Search, direct_sound_weights
 from bss.localization.srp import Grid, steered_power, strongest_cells
-from bss.methods.analysis import Analysis
 from bss.methods.options import Bounds, Count, Window
-from bss.methods.problem import Problem
 from bss.methods.registry import localizer
+from bss.methods.spectrogram import Spectrogram
+from bss.recording.problem import Problem
 
 Step = Annotated[float, Bounds(0.01, 2.0)]
 Hertz = Annotated[float, Bounds(0, 96_000)]
@@ -64,7 +64,7 @@ def _from_levels(problem: Problem, geometry: Geometry) -> Array:
     front = headings(geometry.aims).sum(0)
     directions = headings(np.degrees(np.arctan2(front[0], front[1])) + np.arange(-135, 135.1, 0.25))
     expected = pickup(geometry, directions[:, None])
-    gains = estimate_panning(Analysis.of(problem, "stft", 0.128).coefficients, problem.n_sources)
+    gains = estimate_panning(Spectrogram.of(problem, "stft", 0.128).coefficients, problem.n_sources)
     matches = np.abs(gains @ expected.T) / (np.linalg.norm(expected, axis=1) + TINY)
     warn("the microphones are coincident, so only each source's azimuth is known, from levels; it is placed 1 m away")
     return np.asarray(geometry.microphones.mean(0) + directions[matches.argmax(1)])

@@ -7,13 +7,13 @@ import numpy as np
 from bss.acoustics.field import direct_plus_diffuse
 from bss.base.arrays import Array
 from bss.base.errors import InputError
-from bss.base.hermitian import loaded
 from bss.gaussian.spatial.full_rank import FullRank
 from bss.gaussian.spatial.location_prior import FREEDOM_MARGIN, LocationPrior, PriorFamily
-from bss.methods.analysis import Analysis, source_geometry
-from bss.methods.conditioning import recipe
 from bss.methods.options import Bounds, Iterations, Weight, Window
-from bss.methods.problem import Problem
+from bss.methods.recipe import recipe
+from bss.methods.spectrogram import Spectrogram, source_geometry
+from bss.numerics.hermitian import loaded
+from bss.recording.problem import Problem
 
 Freedom = Annotated[float, Bounds(1, 1e4)] | None
 
@@ -21,8 +21,8 @@ Freedom = Annotated[float, Bounds(1, 1e4)] | None
 LEARNED_FREEDOM = {0.05: 2.1, 0.13: 2.7, 0.25: 4.0, 0.5: 6.55}
 
 
-def _geometric_start(problem: Problem, window: float) -> tuple[Analysis, Array]:
-    analysis = Analysis.of(problem, "quadratic", window)
+def _geometric_start(problem: Problem, window: float) -> tuple[Spectrogram, Array]:
+    analysis = Spectrogram.of(problem, "quadratic", window)
     return analysis, loaded(direct_plus_diffuse(source_geometry(problem), analysis.frequencies), 1e-6)
 
 

@@ -6,20 +6,20 @@ from typing import Literal
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.hermitian import loaded, unit_trace
 from bss.gaussian.model import SpatialModel, SpectralModel
 from bss.gaussian.spatial.diagonalisable import Diagonalisable
 from bss.gaussian.spatial.full_rank import FullRank, RiccatiFullRank
 from bss.gaussian.spectral.factorised import Nmf, Ntf, Rule
 from bss.gaussian.spectral.low_rank import LowRank
+from bss.initialization.known_mixing import binary_mask
 from bss.initialization.masks import parameters_from_masks
-from bss.initialization.sparse import binary_mask
-from bss.methods.analysis import Analysis
-from bss.methods.conditioning import recipe
+from bss.methods.blind_starts import MaskStart, starting_images
 from bss.methods.options import Count, Iterations, Window
-from bss.methods.problem import Problem
-from bss.methods.recipes.clustering import MaskStart, starting_images
+from bss.methods.recipe import recipe
 from bss.methods.recipes.thesis import clustered_start
+from bss.methods.spectrogram import Spectrogram
+from bss.numerics.hermitian import loaded, unit_trace
+from bss.recording.problem import Problem
 
 Start = Literal["random", MaskStart]
 Model = tuple[SpatialModel, SpectralModel]
@@ -32,32 +32,38 @@ def nmf_of(powers: Array, components: int, rng: np.random.Generator, rule: Rule 
     return start.fitted_by_kullback_leibler(powers, iterations)
 
 
-def random_nmf(problem: Problem, stft: Analysis, components: int, rule: Rule = "mm") -> Nmf:
-    levels = np.tile(stft.power.mean(1) / problem.n_sources, (problem.n_sources, 1))
-    return Nmf.random(levels, stft.power.shape[1], components, problem.rng, rule)
+def random_nmf(problem: Problem, spectrogram: Spectrogram, components: int, rule: Rule = "mm") -> Nmf:
+    levels = np.tile(spectrogram.power.mean(1) / problem.n_sources, (problem.n_sources, 1))
+    return Nmf.random(levels, spectrogram.power.shape[1], components, problem.rng, rule)
 
 
-def _start(problem: Problem, stft: Analysis, start: Start, components: int, rule: Rule) -> tuple[Array, Nmf]:
+def _start(problem: Problem, spectrogram: Spectrogram, start: Start, components: int, rule: Rule) -> tuple[Array, Nmf]:
     """Spatial covariances of unit trace, and an NMF."""
     if start == "random":
         channels = problem.mixture.shape[1]
-        covariances = np.tile(np.eye(channels, dtype=complex) / channels, (problem.n_sources, len(stft.power), 1, 1))
-        return covariances, random_nmf(problem, stft, components, rule)
-    covariances, variances = parameters_from_masks(stft.observed, stft.shares(starting_images(problem, start)))
+        covariances = np.tile(
+            np.eye(channels, dtype=complex) / channels, (problem.n_sources, len(spectrogram.power), 1, 1)
+        )
+        return covariances, random_nmf(problem, spectrogram, components, rule)
+    covariances, variances = parameters_from_masks(
+        spectrogram.observed, spectrogram.shares(starting_images(problem, start))
+    )
     return covariances, nmf_of(variances, components, problem.rng, rule)
 
 
-def full_rank_model(problem: Problem, stft: Analysis, rule: Rule, start: Start, components: int, shared: bool) -> Model:
-    covariances, nmf = _start(problem, stft, start, components, rule)
+def full_rank_model(
+    problem: Problem, spectrogram: Spectrogram, rule: Rule, start: Start, components: int, shared: bool
+) -> Model:
+    covariances, nmf = _start(problem, spectrogram, start, components, rule)
     latent = components * (problem.n_sources if shared else 1)
-    spatial = RiccatiFullRank(covariances) if rule == "mm" else FullRank(covariances, pace=1 / latent)
+    spatial = RiccatiFullRank(covariances) if rule == "mm" else FullRank(covariances, step_size=1 / latent)
     return spatial, Ntf.pooling(nmf) if shared else nmf
 
 
 def diagonalisable_model(
-    problem: Problem, stft: Analysis, start: Start, components: int
+    problem: Problem, spectrogram: Spectrogram, start: Start, components: int
 ) -> tuple[Diagonalisable, LowRank]:
-    covariances, nmf = _start(problem, stft, start, components, "mm")
+    covariances, nmf = _start(problem, spectrogram, start, components, "mm")
     sources, bins, channels, _ = covariances.shape
     if start == "random":  # Each channel favours some of the sources, in turn.
         turns = np.arange(max(sources, channels))
@@ -83,8 +89,8 @@ def mnmf_em(
     window: Window = 0.128,
 ) -> Array:
     """Full-rank multichannel NMF or NTF, fitted by EM. For repeating sounds, also with more sources than channels."""
-    stft = Analysis.of(problem, "stft", window)
-    return stft.separated(*full_rank_model(problem, stft, "em", start, components, shared), iterations)
+    spectrogram = Spectrogram.of(problem, "stft", window)
+    return spectrogram.separated(*full_rank_model(problem, spectrogram, "em", start, components, shared), iterations)
 
 
 @recipe("mnmf-mm")
@@ -98,8 +104,8 @@ def mnmf_mm(
     window: Window = 0.128,
 ) -> Array:
     """The model of `mnmf-em`, fitted by multiplicative updates. Use it for the same sounds, or to compare the two."""
-    stft = Analysis.of(problem, "stft", window)
-    return stft.separated(*full_rank_model(problem, stft, "mm", start, components, shared), iterations)
+    spectrogram = Spectrogram.of(problem, "stft", window)
+    return spectrogram.separated(*full_rank_model(problem, spectrogram, "mm", start, components, shared), iterations)
 
 
 @recipe("fastmnmf")
@@ -112,9 +118,9 @@ def fastmnmf(
     window: Window = 0.128,
 ) -> Array:
     """Multichannel NMF with jointly diagonalisable covariances (FastMNMF2). The NMF to try first on arrays."""
-    stft = Analysis.of(problem, "stft", window)
-    spatial, spectral = diagonalisable_model(problem, stft, start, components)
-    return stft.separated(replace(spatial, single=True), spectral, iterations)
+    spectrogram = Spectrogram.of(problem, "stft", window)
+    spatial, spectral = diagonalisable_model(problem, spectrogram, start, components)
+    return spectrogram.separated(replace(spatial, single=True), spectral, iterations)
 
 
 @recipe("fullrank-nmf")
@@ -122,11 +128,11 @@ def fullrank_nmf(
     problem: Problem, *, iterations: Iterations = 30, components: Count = 10, window: Window = 0.064
 ) -> Array:
     """`fullrank` with NMF variances, as in Duong's thesis. For testing what a spectral model adds to it."""
-    analysis = Analysis.of(problem, "quadratic", window)
+    analysis = Spectrogram.of(problem, "quadratic", window)
     vectors, covariances = clustered_start(problem, analysis)
     nmf = nmf_of(_masked_powers(analysis, vectors), components, problem.rng, "free")
     return analysis.separated(FullRank(loaded(unit_trace(covariances), 1e-6)), nmf, iterations)
 
 
-def _masked_powers(stft: Analysis, vectors: Array) -> Array:
-    return np.asarray((np.abs(binary_mask(stft.coefficients, vectors)) ** 2).sum(2))
+def _masked_powers(spectrogram: Spectrogram, vectors: Array) -> Array:
+    return np.asarray((np.abs(binary_mask(spectrogram.coefficients, vectors)) ** 2).sum(2))

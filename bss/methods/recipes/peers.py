@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.methods.analysis import Analysis
-from bss.methods.conditioning import recipe
 from bss.methods.demixing import determined, projected_back
 from bss.methods.options import Count, Iterations, Window
-from bss.methods.problem import Problem
-from bss.methods.recipes.ssspy_alignment import aligned
+from bss.methods.recipe import recipe
+from bss.methods.spectrogram import Spectrogram
+from bss.methods.ssspy_alignment import aligned
+from bss.recording.problem import Problem
 from bss.transforms.stft import Stft, sine_window
 
 Overlap = Literal[50, 75]  # Per cent of a frame.
@@ -33,10 +33,10 @@ class _HannStft(Stft):
         return np.asarray(super().synthesise(coefficients, samples) / np.resize(ripple, samples)[:, None])
 
 
-def _analysis(problem: Problem, window: float, overlap: Overlap) -> Analysis:
+def _analysis(problem: Problem, window: float, overlap: Overlap) -> Spectrogram:
     # The peers raise on an empty band or on digital silence; noise 100 dB down fills both.
     dithered = problem.mixture + 1e-5 * problem.rng.standard_normal(problem.mixture.shape)
-    return Analysis(dithered, _HannStft.lasting(window, problem.fs, 100 // (100 - overlap)))
+    return Spectrogram(dithered, _HannStft.lasting(window, problem.fs, 100 // (100 - overlap)))
 
 
 @contextmanager
@@ -50,12 +50,12 @@ def _global_seed(rng: np.random.Generator) -> Iterator[None]:
         np.random.set_state(state)  # noqa: NPY002
 
 
-def _frames_first(problem: Problem, stft: Analysis) -> Array:
-    return determined(stft.coefficients, problem.n_sources).transpose(2, 0, 1).copy()
+def _frames_first(problem: Problem, spectrogram: Spectrogram) -> Array:
+    return determined(spectrogram.coefficients, problem.n_sources).transpose(2, 0, 1).copy()
 
 
-def _projected_back(stft: Analysis, outputs: Array) -> Array:
-    return stft.signals(projected_back(stft.coefficients, outputs.transpose(1, 2, 0)))
+def _projected_back(spectrogram: Spectrogram, outputs: Array) -> Array:
+    return spectrogram.signals(projected_back(spectrogram.coefficients, outputs.transpose(1, 2, 0)))
 
 
 @recipe("pra-auxiva", packages=_PRA)

@@ -9,19 +9,19 @@ import numpy as np
 from bss.acoustics.field import diffuse_covariance, direct_paths
 from bss.base.arrays import TINY, Array
 from bss.base.errors import NotApplicable
-from bss.base.hermitian import loaded, outer, trace, unit_trace
 from bss.gaussian.spatial.full_rank import FixedCovariances
 from bss.gaussian.spatial.location_prior import LocationPrior
 from bss.gaussian.spatial.rank_one import RankOne
 from bss.gaussian.spectral.factorised import Nmf, Ntf, kullback_leibler
 from bss.initialization.duet import duet_vectors, level_angles, mixture_of_angles
-from bss.initialization.sparse import binary_mask
-from bss.methods.analysis import Analysis, source_geometry
-from bss.methods.conditioning import recipe
+from bss.initialization.known_mixing import binary_mask
 from bss.methods.options import Count, Iterations, Weight, Window
-from bss.methods.problem import Problem
+from bss.methods.recipe import recipe
 from bss.methods.recipes.localizers import srp_phat
 from bss.methods.recipes.nmf import random_nmf
+from bss.methods.spectrogram import Spectrogram, source_geometry
+from bss.numerics.hermitian import loaded, outer, trace, unit_trace
+from bss.recording.problem import Problem
 
 _OPEN_IMAGE = 0.75  # The paper's least ratio of side to mid.
 _REVERBERANT_SHARES = (0.003, 0.03, 0.1, 0.3, 1.0, 3.0)
@@ -30,10 +30,10 @@ _REVERBERANT_SHARES = (0.003, 0.03, 0.1, 0.3, 1.0, 3.0)
 @recipe("duet")
 def duet(problem: Problem, *, window: Window = 0.064) -> Array:
     """Binary masks from a histogram of attenuation and delay. A quick baseline for a close pair with little echo."""
-    stft = Analysis.of(problem, "stft", window)
-    pair = stft.coefficients[:, :2]
-    vectors = duet_vectors(pair, stft.frequencies, problem.n_sources, problem.mic_spacing)
-    return stft.masked(np.asarray(binary_mask(pair, vectors).any(2)))
+    spectrogram = Spectrogram.of(problem, "stft", window)
+    pair = spectrogram.coefficients[:, :2]
+    vectors = duet_vectors(pair, spectrogram.frequencies, problem.n_sources, problem.mic_spacing)
+    return spectrogram.masked(np.asarray(binary_mask(pair, vectors).any(2)))
 
 
 def _direct_gains(problem: Problem) -> Array:
@@ -43,23 +43,23 @@ def _direct_gains(problem: Problem) -> Array:
 
 def _angle_masks(problem: Problem, window: float, gains: Array | None) -> Array:
     """Each source takes its mask from the open pair in which its Gaussian stands clearest of the others."""
-    stft, x, sources = Analysis.of(problem, "stft", window), problem.mixture, problem.n_sources
+    spectrogram, x, sources = Spectrogram.of(problem, "stft", window), problem.mixture, problem.n_sources
     openness = {
         pair: np.linalg.norm(x[:, pair[0]] - x[:, pair[1]]) / (np.linalg.norm(x[:, pair[0]] + x[:, pair[1]]) + TINY)
         for pair in combinations(range(x.shape[1]), 2)
     }
-    masks, clearest = np.zeros((sources, *stft.power.shape), bool), np.full(sources, -1.0)
+    masks, clearest = np.zeros((sources, *spectrogram.power.shape), bool), np.full(sources, -1.0)
     for pair in [pair for pair, ratio in openness.items() if ratio >= min(_OPEN_IMAGE, max(openness.values()))]:
-        angles = level_angles(np.abs(stft.coefficients[:, pair].swapaxes(0, 1)))
+        angles = level_angles(np.abs(spectrogram.coefficients[:, pair].swapaxes(0, 1)))
         start = problem.rng.uniform(0, np.pi, sources) if gains is None else level_angles(gains[:, pair].T)
-        means, deviations = mixture_of_angles(angles, np.sqrt(stft.power), start)
+        means, deviations = mixture_of_angles(angles, np.sqrt(spectrogram.power), start)
         gaps = np.abs(means[:, None] - means) / (deviations[:, None] + deviations) + 1e9 * np.eye(sources)
         distances = np.abs(angles - means[:, None, None]) / deviations[:, None, None]
         own = (distances <= 1) & (distances == distances.min(0))
         # Blind components have no identity from one pair to the next, so they all come from the best pair.
         merit = gaps.min(1) if gains is not None else np.full(sources, gaps.min())
         masks[merit > clearest], clearest = own[merit > clearest], np.maximum(merit, clearest)
-    return stft.masked(masks)
+    return spectrogram.masked(masks)
 
 
 @recipe("duet-gmm")
@@ -79,9 +79,11 @@ def nmf_informed(
     problem: Problem, *, iterations: Iterations = 100, components: Count = 4, window: Window = 0.046
 ) -> Array:
     """Rank-1 multichannel NMF whose mixing is held at the direct paths. For known positions and little echo."""
-    stft = Analysis.of(problem, "stft", window)
-    covariances = loaded(unit_trace(outer(direct_paths(source_geometry(problem), stft.frequencies))), 1e-2)
-    return stft.separated(FixedCovariances(covariances), random_nmf(problem, stft, components), iterations)
+    spectrogram = Spectrogram.of(problem, "stft", window)
+    covariances = loaded(unit_trace(outer(direct_paths(source_geometry(problem), spectrogram.frequencies))), 1e-2)
+    return spectrogram.separated(
+        FixedCovariances(covariances), random_nmf(problem, spectrogram, components), iterations
+    )
 
 
 @recipe("nmf-random")
@@ -89,11 +91,11 @@ def nmf_random(
     problem: Problem, *, iterations: Iterations = 100, components: Count = 4, window: Window = 0.046
 ) -> Array:
     """`nmf-informed` without the positions, from random gains. Only a baseline, to show what the positions add."""
-    stft = Analysis.of(problem, "stft", window)
+    spectrogram = Spectrogram.of(problem, "stft", window)
     gains = problem.rng.uniform(0.1, 1, (problem.n_sources, 1, problem.mixture.shape[1]))
-    vectors = np.repeat(gains / np.linalg.norm(gains, axis=-1, keepdims=True), len(stft.power), axis=1) + 0j
-    spatial = RankOne.starting_from(vectors, stft.observed)
-    return stft.separated(spatial, random_nmf(problem, stft, components), iterations)
+    vectors = np.repeat(gains / np.linalg.norm(gains, axis=-1, keepdims=True), len(spectrogram.power), axis=1) + 0j
+    spatial = RankOne.starting_from(vectors, spectrogram.observed)
+    return spectrogram.separated(spatial, random_nmf(problem, spectrogram, components), iterations)
 
 
 @recipe("ntf-spatial-cues", "informed")
@@ -101,8 +103,8 @@ def ntf_spatial_cues(
     problem: Problem, *, iterations: Iterations = 50, components: Count = 8, window: Window = 0.093
 ) -> Array:
     """NTF of the channels' magnitudes, with the gains that the positions predict. For sources that differ in level."""
-    stft, gains = Analysis.of(problem, "stft", window), _direct_gains(problem)
-    magnitudes = np.abs(stft.coefficients).swapaxes(0, 1) + 1e-12
+    spectrogram, gains = Spectrogram.of(problem, "stft", window), _direct_gains(problem)
+    magnitudes = np.abs(spectrogram.coefficients).swapaxes(0, 1) + 1e-12
     start = Ntf.pooling(
         Nmf.random(np.tile(magnitudes.mean((0, 2)), (len(gains), 1)), magnitudes.shape[2], components, problem.rng)
     )
@@ -113,7 +115,7 @@ def ntf_spatial_cues(
     )
     owners = np.repeat(np.eye(len(gains)), components, axis=1)
     masks = np.stack([replace(model, shares=cues * own).variances for own in owners]) / model.variances
-    return stft.signals(masks.swapaxes(1, 2) * stft.coefficients)
+    return spectrogram.signals(masks.swapaxes(1, 2) * spectrogram.coefficients)
 
 
 @recipe("locate-map")
@@ -124,7 +126,7 @@ def locate_map(problem: Problem, *, gamma: Weight = 10.0, iterations: Iterations
     positions = srp_phat(problem)
     logging.getLogger("bss").info("positions: %s", positions.round(2).tolist())
     geometry = problem.geometry.changed(sources=positions + 2e-3)  # Never exactly on a microphone.
-    analysis = Analysis.of(problem, "quadratic", window)
+    analysis = Spectrogram.of(problem, "quadratic", window)
     direct = outer(direct_paths(geometry, analysis.frequencies))
     diffuse = unit_trace(diffuse_covariance(geometry, analysis.frequencies)) * trace(direct).mean()
     # Neither the room nor its T60 is known, so the reverberation's power is the likeliest of a few.

@@ -5,16 +5,15 @@ from typing import Literal
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.base.hermitian import adjoint, loaded, power, principal_vectors
-from bss.gaussian.sparse import Activations, DirectionPrior, fit_sparse, sparse_images
-from bss.initialization.cacgmm import normalised_planes
+from bss.clustering.cacgmm import normalised_covariances
+from bss.gaussian.sparse_mixing import Activations, DirectionPrior, fit_sparse, sparse_images
 from bss.initialization.direction_grid import direction_kernels
-from bss.methods.analysis import Analysis
-from bss.methods.conditioning import recipe
+from bss.methods.blind_starts import MaskStart, blind_directions, starting_images
 from bss.methods.options import Iterations, Window
-from bss.methods.problem import Problem
-from bss.methods.recipes.auto import blind_directions
-from bss.methods.recipes.clustering import MaskStart, starting_images
+from bss.methods.recipe import recipe
+from bss.methods.spectrogram import Spectrogram
+from bss.numerics.hermitian import adjoint, loaded, power, principal_vectors
+from bss.recording.problem import Problem
 
 _TIGHTNESS = 1.0  # Of the direction mixture. On validation scenes, 10 lost a little and 100 much.
 
@@ -33,15 +32,15 @@ def _sparse(
     window: float,
     directed: bool = False,
 ) -> Array:
-    stft = Analysis.of(problem, "stft", window)
+    spectrogram = Spectrogram.of(problem, "stft", window)
     # The noise is mostly reverberation: it has the mixture's own spatial covariance, and it grows with each bin.
-    noise = loaded(stft.coefficients @ adjoint(stft.coefficients), 1e-9)
+    noise = loaded(spectrogram.coefficients @ adjoint(spectrogram.coefficients), 1e-9)
     whitening = power(noise, -0.5)
-    whitened = whitening @ stft.coefficients
-    prior = _direction_prior(problem, stft.frequencies, whitening) if directed else None
-    first = Activations(stft.shares(starting_images(problem, start)), concentration)
-    vectors, activations = fit_sparse(normalised_planes(whitened), first, iterations, prior)
-    return stft.signals(power(noise, 0.5) @ sparse_images(whitened, vectors, activations.posteriors))
+    whitened = whitening @ spectrogram.coefficients
+    prior = _direction_prior(problem, spectrogram.frequencies, whitening) if directed else None
+    first = Activations(spectrogram.shares(starting_images(problem, start)), concentration)
+    vectors, activations = fit_sparse(normalised_covariances(whitened), first, iterations, prior)
+    return spectrogram.signals(power(noise, 0.5) @ sparse_images(whitened, vectors, activations.posteriors))
 
 
 @recipe("sparse-em")

@@ -5,36 +5,36 @@ from typing import Literal
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.base.hermitian import loaded, principal_vectors, unpack
+from bss.clustering.alignment.direction import align_by_direction
+from bss.clustering.alignment.permutation import reordered
+from bss.clustering.hierarchical import cluster_frames
 from bss.gaussian.spatial.full_rank import FullRank
 from bss.gaussian.spatial.rank_one import RankOne
 from bss.gaussian.spectral.free import FreeVariances
-from bss.initialization.direction_alignment import align_by_direction
-from bss.initialization.hierarchical import cluster_frames
-from bss.initialization.permutation import reordered
-from bss.initialization.sparse import binary_mask, lp_minimisation
-from bss.methods.analysis import Analysis
-from bss.methods.conditioning import recipe
+from bss.initialization.known_mixing import binary_mask, lp_minimisation
+from bss.methods.blind_starts import MaskStart, starting_images
 from bss.methods.options import Count, Iterations, Window
-from bss.methods.problem import Problem
-from bss.methods.recipes.clustering import MaskStart, starting_images
+from bss.methods.recipe import recipe
 from bss.methods.registry import method
+from bss.methods.spectrogram import Spectrogram
+from bss.numerics.hermitian import loaded, principal_vectors, unpack
+from bss.recording.problem import Problem
 from bss.transforms.representation import RepresentationName
 
 Start = Literal["hierarchical", MaskStart]
 
 
-def clustered_start(problem: Problem, stft: Analysis, clusters: int = 30) -> tuple[Array, Array]:
+def clustered_start(problem: Problem, spectrogram: Spectrogram, clusters: int = 30) -> tuple[Array, Array]:
     """Aligned mixing vectors (J, F, I) and spatial covariances (J, F, I, I), as in 5.2.1 and 5.2.2."""
-    vectors, covariances = cluster_frames(stft.coefficients, problem.n_sources, clusters)
-    orders = align_by_direction(vectors, stft.frequencies, problem.mic_spacing)
+    vectors, covariances = cluster_frames(spectrogram.coefficients, problem.n_sources, clusters)
+    orders = align_by_direction(vectors, spectrogram.frequencies, problem.mic_spacing)
     return reordered(vectors, orders), reordered(covariances, orders)
 
 
 def _start(
     problem: Problem, name: RepresentationName, window: float, clusters: int, start: Start
-) -> tuple[Analysis, Array, Array]:
-    analysis = Analysis.of(problem, name, window)
+) -> tuple[Spectrogram, Array, Array]:
+    analysis = Spectrogram.of(problem, name, window)
     if start != "hierarchical":
         images = starting_images(problem, start)
     elif name == "erb":  # 5.2.3
@@ -98,14 +98,14 @@ def rank1_erb(problem: Problem, *, iterations: Iterations = 10, window: Window =
 @recipe("binary-mask")
 def blind_binary_mask(problem: Problem, *, window: Window = 0.064, clusters: Count = 30) -> Array:
     """Gives each bin to the nearest clustered direction. A classic baseline: little leakage, many artefacts."""
-    stft = Analysis.of(problem, "stft", window)
-    vectors, _ = clustered_start(problem, stft, clusters)
-    return stft.signals(binary_mask(stft.coefficients, vectors))
+    spectrogram = Spectrogram.of(problem, "stft", window)
+    vectors, _ = clustered_start(problem, spectrogram, clusters)
+    return spectrogram.signals(binary_mask(spectrogram.coefficients, vectors))
 
 
 @recipe("l1")
 def blind_l1(problem: Problem, *, window: Window = 0.064, clusters: Count = 30) -> Array:
     """Shares each bin among the sources with the least l1 norm. A sparse baseline, for rooms with little echo."""
-    stft = Analysis.of(problem, "stft", window)
-    vectors, _ = clustered_start(problem, stft, clusters)
-    return stft.signals(lp_minimisation(stft.coefficients, vectors))
+    spectrogram = Spectrogram.of(problem, "stft", window)
+    vectors, _ = clustered_start(problem, spectrogram, clusters)
+    return spectrogram.signals(lp_minimisation(spectrogram.coefficients, vectors))

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bss.methods.problem import TRACKS
 from bss.metrics.catalog import CATALOG
-from bss.report.best import Candidate, best_cells
-from bss.report.formats import Table
+from bss.recording.problem import TRACKS
 from bss.report.labels import short_name, variant_notes
-from bss.report.overview import ranking_metric, shown_score
 from bss.report.site.stored import Condition, Experiment
-from bss.report.tables import CEILING, fixed
+from bss.report.tables.best import Candidate, best_cells
+from bss.report.tables.formats import Table
+from bss.report.tables.overview import ranking_metric, shown_score
+from bss.report.tables.scores import CEILING, fixed
 
 _Row = dict[str, str]
 

@@ -10,17 +10,17 @@ import jinja2
 import pandas as pd
 
 from bss.base.files import files_in, slug, write_text
-from bss.methods.problem import TRACKS
-from bss.report import tradeoff
-from bss.report.claims import claims_sections
-from bss.report.formats import Table, last_label
+from bss.recording.problem import TRACKS
+from bss.report.figures import tradeoff
+from bss.report.figures.style import method_look
 from bss.report.labels import axis_name
-from bss.report.overview import LEADERBOARD_NOTE, leaderboard_tables
 from bss.report.site import PAGES
 from bss.report.site.digests import LEAST_GAIN_DB, condition_means, methods_by_conditions
 from bss.report.site.scripts import scores_script
 from bss.report.site.stored import Condition, Experiment
-from bss.report.style import method_look
+from bss.report.tables.claims import claims_sections
+from bss.report.tables.formats import Table, last_label
+from bss.report.tables.overview import LEADERBOARD_NOTE, leaderboard_tables
 
 _HERE = Path(__file__).parent
 _HEADLINES = ("standard", "leaderboard")  # The first of these that is ranked opens the site.

@@ -8,8 +8,8 @@ import numpy as np
 
 from bss.base.files import slug
 from bss.metrics.catalog import CATALOG
+from bss.report.figures.showcase import LISTENING
 from bss.report.labels import axis_name
-from bss.report.showcase import LISTENING
 from bss.report.site.stored import Condition, Experiment
 
 

@@ -12,10 +12,10 @@ import pandas as pd
 from bss.base.arrays import Array
 from bss.base.files import files_in, slug
 from bss.metrics.catalog import CATALOG
-from bss.report.formats import Table, read_values
 from bss.report.labels import with_options
-from bss.report.overview import read_board
 from bss.report.summaries import failure_lines, read_summary
+from bss.report.tables.formats import Table, read_values
+from bss.report.tables.overview import read_board
 
 
 @dataclass(frozen=True)

@@ -18,8 +18,8 @@ from bss.base.errors import InputError, warn
 from bss.base.files import files_in, matches
 from bss.base.text import YAML_SUFFIXES
 from bss.scenes.card import ChannelCount, DatasetCard, SceneCount
-from bss.scenes.corpora import Layout, Role, chosen_split, is_corpus, layout_of, split_name, splits_under
 from bss.scenes.scene import Factors, Scene, SceneSpec
+from bss.scenes.sources.corpora import Layout, Role, chosen_split, is_corpus, layout_of, split_name, splits_under
 
 
 def picked(signal: Array, channels: list[int] | None) -> Array:

@@ -10,8 +10,8 @@ from pydantic import Field
 from bss.base.cards import OneOrMore, Positive
 from bss.base.errors import InputError
 from bss.scenes.card import MixedCard, SceneCount, SourceCount, grid
+from bss.scenes.rooms.simulation import DrySources
 from bss.scenes.scene import Scene, SceneSpec
-from bss.scenes.simulation import DrySources
 
 
 @dataclass(frozen=True)

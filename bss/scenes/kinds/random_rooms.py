@@ -12,8 +12,8 @@ from bss.base.cards import NonNegative, OneOrMore, Positive, Size
 from bss.base.errors import InputError
 from bss.scenes.card import ChannelCount, MixedCard, SceneCount, SourceCount
 from bss.scenes.kinds.rooms import around, line_array
+from bss.scenes.rooms.simulation import RoomScene, image_order
 from bss.scenes.scene import Factors, SceneSpec
-from bss.scenes.simulation import RoomScene, image_order
 
 Choice = TypeVar("Choice")
 

@@ -13,10 +13,10 @@ from bss.base.errors import InputError, warn
 from bss.base.files import matches
 from bss.scenes.card import ChannelCount, MixedCard, SourceCount, grid
 from bss.scenes.kinds.folder import picked
-from bss.scenes.positions import Position, at_azimuths, dealt, in_front, level, rooms_in, sofa
-from bss.scenes.recorded_music import OpenSongs, trios
+from bss.scenes.rooms.positions import Position, at_azimuths, dealt, in_front, level, rooms_in, sofa
+from bss.scenes.rooms.simulation import DrySources, convolved, stacked
 from bss.scenes.scene import Factors, Scene, SceneSpec
-from bss.scenes.simulation import DrySources, convolved, stacked
+from bss.scenes.sources.recorded_music import OpenSongs, trios
 from bss.scenes.suite import spaces
 
 _DATABASE_SOURCES = 3

@@ -14,13 +14,13 @@ from bss.base.arrays import Array
 from bss.base.cards import Card, NonNegative, OneOrMore, Point, Positive, Size
 from bss.base.errors import InputError
 from bss.base.limits import MAX_CHANNELS, MAX_SOURCES
-from bss.scenes.background import Background, NoiseField, NoiseKind
-from bss.scenes.calibration import CalibratedScene
 from bss.scenes.card import ChannelCount, MixedCard, SceneCount, SourceCount, grid
-from bss.scenes.readers import READER_SETS, readers
+from bss.scenes.rooms.background import Background, NoiseField, NoiseKind
+from bss.scenes.rooms.calibration import CalibratedScene
+from bss.scenes.rooms.simulation import Chosen, DrySources, RoomScene, image_order
 from bss.scenes.scene import SceneSpec
-from bss.scenes.simulation import Chosen, DrySources, RoomScene, image_order
-from bss.scenes.speech import SpeechSet, speech
+from bss.scenes.sources.readers import READER_SETS, readers
+from bss.scenes.sources.speech import SpeechSet, speech
 
 
 def line_array(centre: Array, count: int, spacing: float, azimuth: float = 90.0) -> Array:

@@ -13,10 +13,10 @@ from bss.base.cards import LocalPath, Name, NonNegative, OneOrMore
 from bss.base.errors import InputError, warn
 from bss.base.files import matches
 from bss.scenes.card import DatasetCard, Duration, Rate, SceneCount, grid
-from bss.scenes.composer import compose
-from bss.scenes.music import Rendered, StemFiles, audible_stems, songs_in, stem_files
-from bss.scenes.recorded_music import GuitarAndDrums, OpenSongs, trios
 from bss.scenes.scene import Scene, SceneSpec, seed_of
+from bss.scenes.sources.composer import compose
+from bss.scenes.sources.music import Rendered, StemFiles, audible_stems, songs_in, stem_files
+from bss.scenes.sources.recorded_music import GuitarAndDrums, OpenSongs, trios
 
 Stems = StemFiles | Rendered | GuitarAndDrums
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import pairwise
 
-from bss.scenes.open_data import open_file
+from bss.scenes.data.open_data import open_file
 from bss.scenes.suite.draws import Draws, Item
 from bss.scenes.suite.material import Excerpt, Piece, Recording, Split, recordings
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from bss.audio.files import read_audio, resample
 from bss.base.arrays import Array
-from bss.scenes.open_data import OpenFile, local_path
+from bss.scenes.data.open_data import OpenFile, local_path
 
 Split = Literal["training", "validation", "test"]
 

@@ -7,7 +7,7 @@ import numpy as np
 from bss.acoustics.field import diffuse_coherence
 from bss.acoustics.geometry import Geometry
 from bss.base.arrays import TINY, Array
-from bss.scenes.background import at_snr, with_coherence
+from bss.scenes.rooms.background import at_snr, with_coherence
 from bss.scenes.scene import Factors, Scene
 from bss.scenes.suite.draws import uniforms
 from bss.scenes.suite.image_method import high_pass

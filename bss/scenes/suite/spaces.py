@@ -9,8 +9,8 @@ from bss.acoustics.geometry import Geometry
 from bss.audio.files import resample
 from bss.audio.responses import read_aachen, read_sofa
 from bss.base.arrays import Array
-from bss.scenes.open_data import OpenFile, local_path, open_file
-from bss.scenes.simulation import convolved, stacked
+from bss.scenes.data.open_data import OpenFile, local_path, open_file
+from bss.scenes.rooms.simulation import convolved, stacked
 from bss.scenes.suite.image_method import Room, responses, walked
 
 Point = tuple[float, ...]

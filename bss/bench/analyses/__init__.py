@@ -1,0 +1,1 @@
+"""The computations of an experiment that are not a method's scores."""

@@ -1,0 +1,1 @@
+"""The papers' statements, set against our measurements."""

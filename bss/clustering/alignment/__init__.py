@@ -1,0 +1,1 @@
+"""Permutation alignment: puts the classes of every frequency in one order."""

@@ -1,0 +1,1 @@
+"""E-steps: what the mixture says about the sources at fixed parameters."""

@@ -1,0 +1,106 @@
+"""Spends a blind method's effort on the band below 8 kHz, and gives the rest a cheap filter.
+
+The high band starts from what the low band's images show: when each source sounds in their top octave, and from where.
+"""
+
+import logging
+from dataclasses import dataclass, replace
+
+import numpy as np
+import soxr
+
+from bss.base.arrays import TINY, Array
+from bss.clustering.cacgmm import cluster, normalised_covariances
+from bss.gaussian.whitened import WhitenedModel
+from bss.numerics.hermitian import adjoint, loaded, outer, pack
+from bss.recording.problem import Problem
+from bss.transforms.covariance import summed_powers
+from bss.transforms.stft import Stft
+
+_log = logging.getLogger("bss")
+
+LOW_RATE = 16000
+
+_LEAST_SPLIT_RATE = 22050
+_LEAST_LOW_SHARE = 0.8  # Of the power. With less, a whole source may lie in the high band.
+_TOP_OCTAVE_HZ = (3600.0, 7200.0)  # Above it, the resampler's filter fades.
+_WINDOW = 0.064
+_CLUSTERED_CHANNELS = 4
+_LAGS_PER_SAMPLE = 16
+
+
+@dataclass(frozen=True)
+class Bands:
+    """`low` is the whole problem if its rate is low already, or if much of its power lies in the high band."""
+
+    whole: Problem
+    low: Problem
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Bands":
+        if problem.fs < _LEAST_SPLIT_RATE:
+            return cls(problem, problem)
+        mixture = _resampled(problem.mixture, problem.fs, LOW_RATE).astype(float)
+        if np.square(mixture).mean() < _LEAST_LOW_SHARE * np.square(problem.mixture).mean():
+            return cls(problem, problem)
+        _log.info("separating the band below %d kHz first", LOW_RATE // 2000)
+        return cls(problem, replace(problem, mixture=mixture, fs=LOW_RATE))
+
+    def joined(self, low_images: Array) -> Array:
+        """From the images of `low` to those of `whole`, which sum to its mixture."""
+        if self.low is self.whole:
+            return low_images
+        mixture, fs = self.whole.mixture, self.whole.fs
+        images, rest = np.zeros((len(low_images), *mixture.shape)), mixture.astype(float)
+        for image, low in zip(images, low_images, strict=True):
+            raised = _resampled(low, LOW_RATE, fs)[: len(mixture)]
+            image[: len(raised)] = raised
+            rest -= image
+        stft = replace(Stft.lasting(_WINDOW, fs), single=True)
+        for image, spectrum in zip(images, _high_spectra(stft, rest, low_images), strict=True):
+            high = stft.synthesise(spectrum, len(mixture))
+            image += high
+            rest -= high
+        images += rest / len(images)
+        return images
+
+
+def _resampled(signal: Array, fs: int, target: int) -> Array:
+    return np.asarray(soxr.resample(np.ascontiguousarray(signal, np.float32), fs, target))
+
+
+def _high_spectra(stft: Stft, rest: Array, low_images: Array) -> Array:
+    """(J, F, I, N), with zeros in the low band."""
+    coefficients = stft.analyse(rest)
+    high = slice(np.searchsorted(stft.frequencies, _TOP_OCTAVE_HZ[1]), None)
+    low_stft, times = replace(Stft.lasting(_WINDOW, LOW_RATE), single=True), stft.frame_times(coefficients.shape[2])
+    levels, covariances = [], []
+    for image in low_images:
+        spectrum = low_stft.analyse(image)
+        level = summed_powers(spectrum[slice(*np.searchsorted(low_stft.frequencies, _TOP_OCTAVE_HZ))]).sum(0)
+        levels.append(np.interp(times, low_stft.frame_times(len(level)), np.sqrt(level)))
+        covariances.append(_extrapolated(spectrum, stft.frequencies[high]))
+    priors = (np.array(levels) / np.sum(levels, axis=0) + 1e-3)[:, None]
+    start, some = np.array(covariances), slice(_CLUSTERED_CHANNELS)
+    masks = cluster(
+        normalised_covariances(coefficients[high, some]), pack(start[..., some, some]), 3, priors
+    ).posteriors
+    spectra = np.zeros((len(masks), *coefficients.shape), coefficients.dtype)
+    spectra[:, high] = WhitenedModel.from_masks(coefficients[high], masks).with_covariances(start).iterated(6).images()
+    return spectra
+
+
+def _extrapolated(spectrum: Array, frequencies: Array) -> Array:
+    """A source's covariances at any frequencies, (F, I, I), from its gains, delays and coherence in the low band."""
+    covariances = (spectrum @ adjoint(spectrum)).astype(complex)
+    powers = np.einsum("faa->fa", covariances).real + TINY
+    gains = np.sqrt((powers / powers.sum(1, keepdims=True)).mean(0))
+    loudest = gains.argmax()
+    coherences = covariances[:, :, loudest] / np.sqrt(powers * powers[:, [loudest]])
+    count = _LAGS_PER_SAMPLE * 2 * (len(spectrum) - 1)
+    correlations = np.fft.irfft(coherences.T, count) * _LAGS_PER_SAMPLE
+    lags = np.abs(correlations).argmax(1)
+    peaks = np.clip(correlations[np.arange(len(lags)), lags], -1, 1)
+    delays = ((lags + count // 2) % count - count // 2) / (_LAGS_PER_SAMPLE * LOW_RATE)
+    direct = gains * peaks * np.exp(-2j * np.pi * frequencies[:, None] * delays)
+    return loaded(outer(direct) + np.diag(gains**2 * (1 - peaks**2)), 1e-2)

@@ -1,1 +1,0 @@
-"""Finds faulty channels, and mends them around a method."""

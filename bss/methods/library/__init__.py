@@ -1,0 +1,1 @@
+"""The parts that the method `gaussian` and `bss.fit` choose from."""

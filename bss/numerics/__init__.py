@@ -1,0 +1,1 @@
+"""Compiled kernels, the threads that run them, and Hermitian algebra."""

@@ -1,0 +1,1 @@
+"""What happens to a recording around any method: faulty channels, blocks and normalisation."""

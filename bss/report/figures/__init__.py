@@ -1,0 +1,1 @@
+"""Figures for the site and for papers."""

@@ -1,0 +1,1 @@
+"""Open recordings, fetched into the user's cache."""

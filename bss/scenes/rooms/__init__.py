@@ -1,0 +1,1 @@
+"""Simulated and measured rooms, and their noise."""

@@ -1,0 +1,1 @@
+"""Dry speech and music."""
