@@ -14,8 +14,8 @@ from bss.cli.channels import numbering_explained, parse_channels, picked
 from bss.cli.terminal import named_input, pairs, print_table
 from bss.localization.search import Search, direct_sound_weights
 from bss.localization.srp import Grid, steered_power
+from bss.methods.locating import region_of, spectra_of
 from bss.methods.plugins import load_folder
-from bss.methods.recipes.localizers import region_of, spectra_of
 from bss.methods.registry import is_built_in
 from bss.recording.problem import Problem
 from bss.report.tables.formats import Table

@@ -7,8 +7,10 @@ from typing import Protocol
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.gaussian.model import SpatialModel, SpectralModel
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.base.errors import InputError
+from bss.gaussian.model import SpatialModel, SpectralModel, name_of
+from bss.gaussian.posterior import Powers, lacking
+from bss.gaussian.posteriors.full_rank import FullRankPosterior
 from bss.gaussian.spatial.filters import FilterPosterior
 
 
@@ -16,28 +18,43 @@ class CovarianceModel(SpatialModel, Protocol):
     @property
     def covariances(self) -> Array: ...
 
-    def updated(self, posterior: Posterior, variances: Array) -> "CovarianceModel": ...
 
+@dataclass(frozen=True)
+class _SourcePowers:
+    """The `Powers` of one source."""
 
-class _Part(Posterior):
-    """The part of a posterior that concerns one source, or a few neighbours."""
-
-    def __init__(self, whole: Posterior, first: int, count: int = 1) -> None:
-        self._whole, self._own = whole, slice(first, first + count)
-        self.variances = whole.variances[self._own]
-        self.rank = whole.ranks[first] if isinstance(whole, FilterPosterior) else whole.rank
-
-    def at(self, variances: Array) -> "_Part":
-        assert variances is self.variances, "one source's model cannot ask for another E-step"
-        return self
+    whole: Powers
+    source: int
 
     @property
     def free_variances(self) -> Array:
-        return self._whole.free_variances[self._own]
+        return self.whole.free_variances[self.source : self.source + 1]
+
+    @property
+    def rank(self) -> int:
+        return self.whole.ranks[self.source] if isinstance(self.whole, FilterPosterior) else self.whole.rank
+
+
+class _SpatialPart:
+    """The `Scatter` and the `WeightedSums` of one source, or of a few neighbours."""
+
+    def __init__(self, whole: FullRankPosterior, own: slice) -> None:
+        self._whole = whole
+        self._own = own
+        self.variances = whole.variances[own]
+
+    def _among_the_others(self, variances: Array) -> Array:
+        if variances is self.variances:
+            return self._whole.variances
+        joined = self._whole.variances.copy()
+        joined[self._own] = variances
+        return joined
+
+    def at(self, variances: Array) -> "_SpatialPart":
+        return _SpatialPart(self._whole.at(self._among_the_others(variances)), self._own)
 
     def scatter(self, variances: Array) -> Array:
-        assert variances is self.variances
-        return self._whole.scatter(self._whole.variances)[self._own]
+        return self._whole.scatter(self._among_the_others(variances))[self._own]
 
     def weighted_sums(self, weights: Array) -> tuple[Array, Array]:
         return self._whole.weighted_sums(weights)
@@ -50,13 +67,22 @@ class SpectralPerSource:
     parts: tuple[SpectralModel, ...]
     # False is valid for every spatial model, and no slower where other variances need a second pass anyway.
     shares_e_step: bool = False
+    needs = Powers
+
+    def __post_init__(self) -> None:
+        for part in self.parts:
+            if missing := lacking(_SourcePowers, part.needs):
+                reason = f"it needs {' and '.join(missing)}"
+                raise InputError(f"the spectral model {name_of(part)} cannot be that of one source alone: {reason}")
 
     @cached_property
     def variances(self) -> Array:
         return np.concatenate([part.variances for part in self.parts])
 
-    def updated(self, posterior: Posterior) -> "SpectralPerSource":
-        return replace(self, parts=tuple(part.updated(_Part(posterior, j)) for j, part in enumerate(self.parts)))
+    def updated(self, posterior: Powers) -> "SpectralPerSource":
+        return replace(
+            self, parts=tuple(part.updated(_SourcePowers(posterior, j)) for j, part in enumerate(self.parts))
+        )
 
     def log_prior(self) -> float:
         return sum(part.log_prior() for part in self.parts)
@@ -72,14 +98,15 @@ class SpatialPerSource:
     def covariances(self) -> Array:
         return np.concatenate([part.covariances for part in self.parts])
 
-    def posterior(self, observed: Array, variances: Array) -> Posterior:
-        return Posterior(observed, variances, self.covariances)
+    def posterior(self, observed: Array, variances: Array) -> FullRankPosterior:
+        return FullRankPosterior(observed, variances, self.covariances)
 
-    def updated(self, posterior: Posterior, variances: Array) -> "SpatialPerSource":
+    def updated(self, posterior: FullRankPosterior, variances: Array) -> "SpatialPerSource":
         model, first = self, 0
         for j, part in enumerate(self.parts):
-            own = _Part(model.posterior(posterior.observed, variances), first, len(part.covariances))
-            first += len(part.covariances)
+            last = first + len(part.covariances)
+            own = _SpatialPart(model.posterior(posterior.observed, variances), slice(first, last))
+            first = last
             model = SpatialPerSource((*model.parts[:j], part.updated(own, own.variances), *model.parts[j + 1 :]))
         return model
 

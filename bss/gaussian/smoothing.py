@@ -5,11 +5,12 @@ It maximises no stated objective, so this pair of models is the only one whose l
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posterior import FreeScatter, Powers
 from bss.gaussian.spatial.full_rank import FullRank
 from bss.numerics.hermitian import loaded, trace, unit_trace
 from bss.transforms.covariance import local_average
@@ -21,7 +22,7 @@ _LOADING = 1e-7
 class UnitTraceFullRank(FullRank):
     """Leaves all scale to the variances, so that those of neighbouring frequencies can be compared."""
 
-    def updated(self, posterior: Posterior, variances: Array) -> "UnitTraceFullRank":
+    def updated(self, posterior: Any, variances: Array) -> "UnitTraceFullRank":
         # Unloaded, a covariance can lose rank while its variances grow without end, until the inversion fails.
         return UnitTraceFullRank(loaded(unit_trace(posterior.free_scatter), _LOADING))
 
@@ -39,7 +40,11 @@ class SmoothedVariances:
     rescale: bool = True
     shares_e_step = True
 
-    def updated(self, posterior: Posterior) -> "SmoothedVariances":
+    @property
+    def needs(self) -> type:
+        return FreeScatter if self.rescale else Powers
+
+    def updated(self, posterior: Any) -> "SmoothedVariances":
         free = posterior.free_variances
         scales = trace(posterior.free_scatter) / free.shape[-1] if self.rescale else np.ones(free.shape[:2])
         smoothed = np.empty_like(free)

@@ -4,8 +4,8 @@ import numpy as np
 
 from bss.base.arrays import TINY, Array
 from bss.base.errors import NotApplicable
-from bss.gaussian.spatial.subband import delayed
 from bss.numerics.hermitian import adjoint, loaded
+from bss.transforms.stacking import stacked_frames
 
 
 def determined(coefficients: Array, sources: int) -> Array:
@@ -29,7 +29,7 @@ def projected_back(coefficients: Array, outputs: Array) -> Array:
 
 def filtered_back(coefficients: Array, outputs: Array, taps: int) -> Array:
     """`projected_back` through filters over so many past frames too, which put the reverberation back."""
-    images = projected_back(coefficients, delayed(outputs, range(taps + 1)))
+    images = projected_back(coefficients, stacked_frames(outputs, range(taps + 1)))
     return np.asarray(images.reshape(taps + 1, -1, *images.shape[1:]).sum(0))
 
 

@@ -9,7 +9,7 @@ from bss.acoustics.geometry import Geometry
 from bss.base.arrays import TINY, Array
 from bss.base.errors import NotApplicable
 from bss.gaussian.model import SpatialModel, SpectralModel, fit
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posterior import Posterior
 from bss.gaussian.spatial.full_rank import FixedCovariances
 from bss.gaussian.spectral.free import FreeVariances
 from bss.numerics.hermitian import trace

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from bss.gaussian.per_source import SpectralPerSource
-from bss.gaussian.spatial.subband import delayed
 from bss.gaussian.spectral.all_pole import Autoregressive, ExcitationFilter, all_pole_fit
 from bss.gaussian.spectral.factorised import Nmf
 from bss.gaussian.spectral.free import FreeVariances
 from bss.gaussian.spectral.states import States
 from bss.numerics.hermitian import adjoint
+from bss.transforms.stacking import stacked_frames
 from tests.helpers import complex_normal
 
 SPECTRAL = {
@@ -50,5 +50,5 @@ def filtered_images(rng, filters, variances, ranks):
     owners = np.repeat(np.arange(len(ranks)), ranks)
     sources = (np.sqrt(variances[owners]) * complex_normal(rng, *variances[owners].shape)).swapaxes(0, 1)
     lags = filters.shape[2] // len(owners)
-    windows = delayed(sources, range(lags - 1, -1, -1))
+    windows = stacked_frames(sources, range(lags - 1, -1, -1))
     return np.stack([filters * (np.tile(owners, lags) == j) @ windows for j in range(len(ranks))])

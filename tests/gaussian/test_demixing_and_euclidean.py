@@ -30,12 +30,12 @@ def test_demixing_settles_where_the_likelihood_is_stationary(seed):
     rng = np.random.default_rng(seed)
     variances = rng.lognormal(0, 1.5, (2, 3, 60))
     mixture = complex_normal(rng, 3, 2, 2) @ (complex_normal(rng, 3, 2, 60) * np.sqrt(variances.swapaxes(0, 1)))
-    found = fit(None, Demixing.starting_from(mixture, variances, 2), Known(variances), 40, False).spatial.filters
+    found = fit(None, Demixing.starting_from(mixture, variances, 2), Known(variances), 40, False).spatial
     for name in ("demixing", "prediction"):
         way = complex_normal(rng, *getattr(found, name).shape)
 
         def likelihood(t, name=name, way=way):
-            return objective(None, Demixing(replace(found, **{name: getattr(found, name) + t * way})), variances)
+            return objective(None, replace(found, **{name: getattr(found, name) + t * way}), variances)
 
         assert abs(slope(likelihood)) < 1e-4
 
@@ -53,9 +53,9 @@ def test_demixing_and_all_pole_spectra_are_recovered_together(seed, name):
         mixture[..., n] += (echo @ mixture[..., n - 1, None])[..., 0]
     spectral = SpectralPerSource(tuple(SPECTRAL[name](power, rng) for power in np.abs(mixture.swapaxes(0, 1)) ** 2))
     fitted = fit(None, Demixing.starting_from(mixture, spectral.variances, 1), spectral, 15, False)
-    overall = np.abs(fitted.spatial.filters.demixing @ mixing)
+    overall = np.abs(fitted.spatial.demixing @ mixing)
     assert np.mean(overall[:, [0, 1], [1, 0]] / overall[:, [0, 1], [0, 1]]) < 0.03
-    assert np.abs(fitted.spatial.filters.prediction - echo).mean() < 0.02
+    assert np.abs(fitted.spatial.prediction - echo).mean() < 0.02
     errors = np.log(fitted.spectral.variances / truth)
     assert np.abs(errors - errors.mean(2, keepdims=True)).mean() < 0.4  # The raw power's error is 0.98.
 

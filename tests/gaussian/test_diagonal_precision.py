@@ -34,8 +34,8 @@ def test_single_precision_follows_double_on_any_number_of_threads(seed, sources,
 @pytest.mark.parametrize("channels", [2, 3])
 def test_iterative_projection_equals_its_equation(rng, channels):
     packed_covariances, spatial, spectral = start(rng, 3, channels)
-    posterior, expected = spatial.posterior(packed_covariances, spectral.variances), spatial.demixing.copy()
-    for m, variances in enumerate(np.tensordot(spatial.gains, np.matmul(*posterior.factors), (0, 0))):
+    posterior, expected = spatial.posterior(packed_covariances, spectral.factors), spatial.demixing.copy()
+    for m, variances in enumerate(np.tensordot(spatial.gains, posterior.variances, (0, 0))):
         weighted = (matrices_of(packed_covariances) / variances[..., None, None]).mean(1)
         column = np.linalg.inv(expected @ weighted)[..., m]
         norms = np.einsum("fa,fab,fb->f", column.conj(), weighted, column).real

@@ -12,7 +12,7 @@ import bss
 from bss.gaussian.kernels.inversion import ABSOLUTE_FLOOR, RELATIVE_FLOOR
 from bss.gaussian.model import fit
 from bss.gaussian.posteriors import full_rank as posterior_module
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posteriors.full_rank import FullRankPosterior
 from bss.gaussian.spatial.anechoic_prior import AnechoicChain
 from bss.gaussian.spatial.continuity import DriftingCovariances
 from bss.gaussian.spatial.full_rank import FixedCovariances, FullRank, RiccatiFullRank
@@ -65,7 +65,7 @@ def test_a_lone_source_far_above_the_data_takes_all_of_it(channels):
         floor = RELATIVE_FLOOR * packed_covariances[:, :channels].sum(1) + ABSOLUTE_FLOOR
         moments = matrices_of(packed_covariances) + floor[..., None, None] * np.eye(channels)
         variances, ones = np.full((1, 4, 40), 1e9), np.ones((1, 4, 40))
-        scatter = Posterior(packed_covariances, variances, covariances[1:]).scatter(ones)[0]
+        scatter = FullRankPosterior(packed_covariances, variances, covariances[1:]).scatter(ones)[0]
         np.testing.assert_allclose(scatter, moments.sum(1), atol=1e-5)
 
 
@@ -75,7 +75,7 @@ def test_the_square_root_form_equals_the_kernels_and_is_not_needed_on_ordinary_d
     noise, needed = 0.1 * outer(complex_normal(rng, 5, channels)), []
     exact = posterior_module.whitened_moments
     monkeypatch.setattr(posterior_module, "whitened_moments", lambda *given: needed.append(1) or exact(*given))
-    posterior = Posterior(packed_covariances, variances, covariances, noise=noise)
+    posterior = FullRankPosterior(packed_covariances, variances, covariances, noise=noise)
     roots, moments = exact(packed_covariances[2], variances[:, 2], covariances[:, 2], pack(noise[2]))
     np.testing.assert_allclose(variances[:, 2] * trace(moments) / channels, posterior.free_variances[:, 2], rtol=1e-7)
     np.testing.assert_allclose(roots @ moments.sum(1) @ roots, posterior.scatter(variances)[:, 2], rtol=1e-7)
@@ -88,7 +88,7 @@ def test_solving_for_the_sources_equals_inverting_the_mixture(rng, sources, chan
     model = RankOne(complex_normal(rng, sources, 3, channels), rng.uniform(0.1, 0.5, (3, channels)))
     found, usual = (
         model.posterior(packed_covariances, variances),
-        Posterior(packed_covariances, variances, outer(model.vectors), 1, model.noise),
+        FullRankPosterior(packed_covariances, variances, outer(model.vectors), 1, model.noise),
     )
     assert found.log_likelihood == pytest.approx(usual.log_likelihood, rel=1e-10)
     np.testing.assert_allclose(found.free_variances, usual.free_variances, rtol=1e-7)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bss.gaussian.model import fit
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posteriors.full_rank import FullRankPosterior
 from bss.gaussian.spatial.full_rank import FullRank
 from bss.gaussian.spectral.free import FreeVariances
 from bss.numerics.hermitian import outer, trace
@@ -23,7 +23,7 @@ def test_each_statistic_equals_its_equation(rng, sources, channels):
         rng, sources, channels, bins=3, frames=339
     )
     filters, moments, likelihood = plain_e_step(packed_covariances, variances, covariances)
-    posterior = Posterior(packed_covariances, variances, covariances)
+    posterior = FullRankPosterior(packed_covariances, variances, covariances)
     assert posterior.log_likelihood == pytest.approx(likelihood, rel=1e-5)
 
     free = trace(np.linalg.inv(covariances)[:, :, None] @ moments) / channels
@@ -65,7 +65,7 @@ def test_singular_and_silent_data_stay_finite_and_sum_to_the_mixture(rng, channe
 def test_mismatched_shapes_never_reach_a_kernel(rng):
     packed_covariances, _, variances, covariances = sampled_problem(rng)
     with pytest.raises(ValueError, match="shapes disagree"):
-        Posterior(packed_covariances, variances[:, :, 1:], covariances)
+        FullRankPosterior(packed_covariances, variances[:, :, 1:], covariances)
 
 
 @pytest.mark.parametrize("channels", [2, 3, 4, 5])
@@ -77,5 +77,5 @@ def test_variances_far_above_the_data_lose_no_accuracy(rng, channels):
         np.tile(np.eye(channels), (20, 1, 1)),
     )
     variances = np.full((1, 20, 8), 1e10)
-    denominator = Posterior(packed_covariances, variances, outer(vectors), 1, noise).variance_gradient()[1]
+    denominator = FullRankPosterior(packed_covariances, variances, outer(vectors), 1, noise).variance_gradient()[1]
     np.testing.assert_allclose(variances * denominator, 1, atol=0.05)

@@ -11,8 +11,8 @@ from bss.gaussian.spatial.directions import DirectionKernels, DirectionMixture
 from bss.gaussian.spatial.echoes import Echoes
 from bss.gaussian.spatial.filters import MixingFilters, VariationalFilters
 from bss.gaussian.spatial.full_rank import FullRank
-from bss.gaussian.spatial.subband import delayed
 from bss.numerics.hermitian import adjoint, unit_trace
+from bss.transforms.stacking import stacked_frames
 from tests.gaussian.survey_tools import (
     SPECTRAL,
     filtered_images,
@@ -166,7 +166,7 @@ def test_echoes_are_recovered_at_a_stationary_point(seed):
     rng = np.random.default_rng(seed)
     variances = rng.lognormal(0, 2, (2, 2, 1500))
     truth = random_covariances(rng, 4, 2, 2, 0.5) * np.reshape([1, 1, 0.4, 0.4], (4, 1, 1, 1))
-    lagged = delayed(variances.swapaxes(0, 1), range(2)).swapaxes(0, 1)
+    lagged = stacked_frames(variances.swapaxes(0, 1), range(2)).swapaxes(0, 1)
     packed_covariances = packed_covariances_of(sample_images(rng, lagged, truth).sum(0))
     start = Echoes.after((FullRank(np.tile(np.eye(2, dtype=complex), (2, 2, 1, 1))),), 1)
     found = fit(packed_covariances, start, Known(variances), 250, False).spatial

@@ -8,14 +8,14 @@ import pytest
 from bss.acoustics.field import steering_vectors
 from bss.gaussian.model import fit
 from bss.gaussian.per_source import SpatialPerSource, SpectralPerSource
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posteriors.full_rank import FullRankPosterior
 from bss.gaussian.spatial.anechoic_prior import AnechoicChain
 from bss.gaussian.spatial.continuity import DriftingCovariances
+from bss.gaussian.spatial.demixing import Demixing, LowRankDemixing
 from bss.gaussian.spatial.diagonalisable import Diagonalisable
 from bss.gaussian.spatial.directions import DirectionKernels, DirectionMixture
 from bss.gaussian.spatial.full_rank import FixedCovariances, FullRank, RiccatiFullRank
 from bss.gaussian.spatial.rank_one import RankOne
-from bss.gaussian.spatial.subband import SubbandDemixing, delayed
 from bss.gaussian.spectral.all_pole import Autoregressive, ExcitationFilter, all_pole_fit
 from bss.gaussian.spectral.continuity import ContinuousVariances
 from bss.gaussian.spectral.external import ExternalVariances
@@ -24,6 +24,7 @@ from bss.gaussian.spectral.free import FreeVariances
 from bss.gaussian.spectral.low_rank import FlatSpectra, LowRank
 from bss.gaussian.spectral.states import States
 from bss.numerics.hermitian import adjoint, loaded, outer, pack, unit_trace
+from bss.transforms.stacking import stacked_frames
 from tests.helpers import (
     Known,
     assert_never_worsens,
@@ -102,7 +103,7 @@ def test_drifting_covariances_that_stand_still_give_the_usual_posterior(rng):
     still = DriftingCovariances(np.repeat(pack(covariances)[..., None], 40, -1)).posterior(
         packed_covariances, variances
     )
-    usual = Posterior(packed_covariances, variances, covariances)
+    usual = FullRankPosterior(packed_covariances, variances, covariances)
     assert still.log_likelihood == pytest.approx(usual.log_likelihood)
     np.testing.assert_allclose(still.free_variances, usual.free_variances)
     np.testing.assert_allclose(still.images(coefficients), usual.images(coefficients), atol=1e-10)
@@ -249,16 +250,17 @@ def test_demixing_never_worsens_and_is_recovered(rng, model):
     if model == "subband":
         for n in range(1, 1500):
             mixture[..., n] += (echo @ mixture[..., n - 1, None])[..., 0]
-        spatial = SubbandDemixing.starting_from(mixture, range(1, 3))
+        spatial = LowRankDemixing(Demixing.identity(mixture, 2))
     flat = FlatSpectra(np.ones((2, 1, 1500)), 12, model == "laplace")
     spectral = LowRank.of(Nmf.random(np.ones((2, 12)), 1500, 1, rng)) if model in ("ilrma", "subband") else flat
     fitted = fit(packed_covariances_of(mixture), spatial, spectral, 40)
     assert_never_worsens(fitted.objective)
-    overall = np.sort(np.abs(fitted.spatial.demixing @ mixing), axis=-1)
+    found = fitted.spatial.filters if model == "subband" else fitted.spatial
+    overall = np.sort(np.abs(found.demixing @ mixing), axis=-1)
     assert (overall[..., 0] / overall[..., 1]).max() < 0.06
     if model == "subband":
-        np.testing.assert_allclose(fitted.spatial.prediction, np.concatenate([echo, 0 * echo], axis=2), atol=0.03)
-        np.testing.assert_array_equal(delayed(mixture, range(1, 2))[..., 1:], mixture[..., :-1])
+        np.testing.assert_allclose(found.prediction, np.concatenate([echo, 0 * echo], axis=2), atol=0.03)
+        np.testing.assert_array_equal(stacked_frames(mixture, range(1, 2))[..., 1:], mixture[..., :-1])
 
 
 def test_auxiva_follows_pyroomacoustics(rng):

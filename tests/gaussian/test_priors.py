@@ -11,7 +11,7 @@ from scipy import stats
 from scipy.optimize import minimize
 from scipy.special import digamma, gammaln, logsumexp, softmax
 
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posteriors.full_rank import FullRankPosterior
 from bss.gaussian.sparse_mixing import Activations
 from bss.gaussian.spatial.anechoic_prior import AnechoicChain
 from bss.gaussian.spatial.continuity import DriftingCovariances
@@ -157,7 +157,7 @@ def test_spectral_continuity(rng, along, channels, alpha, gamma):
     packed_covariances, _, variances, covariances = sampled_problem(rng, 2, channels, bins=3, frames=4)
     moments = plain_e_step(packed_covariances, variances, covariances)[1]
     old = ContinuousVariances(variances, (along, along), alpha, gamma)
-    new = old.updated(Posterior(packed_covariances, variances, covariances))
+    new = old.updated(FullRankPosterior(packed_covariances, variances, covariances))
     axis = 2 if along == "time" else 1
     before, after = variances.swapaxes(axis, 2), new.variances.swapaxes(axis, 2)
 
@@ -208,7 +208,7 @@ def test_the_anechoic_prior(rng, sources, channels, bins):
 def test_the_gamma_prior_of_laplace_sources(rng):
     packed_covariances, coefficients, _, _ = sampled_problem(rng, 2, 2, bins=6, frames=5)
     old = FlatSpectra(rng.uniform(0.5, 2, (2, 1, 5)), 6)
-    new = old.updated(Diagonalisable.identity(6, 2).posterior(packed_covariances, old.variances))
+    new = old.updated(Diagonalisable.identity(6, 2).posterior(packed_covariances, old.factors))
     powers = np.abs(coefficients.swapaxes(0, 1)) ** 2
 
     def log_prior(levels):

@@ -7,7 +7,7 @@ from bss.clustering.alignment.correlation import align_by_activity
 from bss.clustering.alignment.permutation import reordered
 from bss.clustering.cacgmm import cluster, normalised_covariances
 from bss.gaussian.model import fit
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posteriors.full_rank import FullRankPosterior
 from bss.gaussian.smoothing import SmoothedVariances, UnitTraceFullRank
 from bss.initialization.directions import Directions, estimate_directions, with_reverberation
 from bss.initialization.duet import duet_vectors
@@ -92,7 +92,7 @@ def test_duet_finds_attenuations_and_delays(rng):
 
 def test_smoothing_is_a_local_mean_of_fourth_roots(rng):
     packed_covariances, _, variances, covariances = sampled_problem(rng)
-    posterior = Posterior(packed_covariances, variances, covariances)
+    posterior = FullRankPosterior(packed_covariances, variances, covariances)
     expected = local_average(posterior.free_variances.swapaxes(0, 1) ** 0.25, 0.5, 0.2).swapaxes(0, 1) ** 4
     np.testing.assert_allclose(SmoothedVariances(variances, rescale=False).updated(posterior).variances, expected)
 

@@ -21,7 +21,7 @@ from bss.gaussian.oracle import full_rank_covariances
 from bss.gaussian.spatial.location_prior import FREEDOM_MARGIN, PriorFamily, learn_freedom
 from bss.gaussian.spectral.factorised import Rule
 from bss.initialization.source_count import count_sources
-from bss.methods.recipes.nmf import Start, diagonalisable_model, full_rank_model
+from bss.methods.nmf_starts import Start, diagonalisable_model, full_rank_model
 from bss.methods.spectrogram import Spectrogram
 from bss.metrics.bss_eval import Scorer
 from bss.numerics.hermitian import loaded, unpack

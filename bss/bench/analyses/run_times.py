@@ -15,7 +15,7 @@ from typing import Any
 from bss.base.errors import InputError
 from bss.bench.evaluation import problem_for
 from bss.localization.score_masks import harmonic_band_masks
-from bss.methods.recipes.localizers import PAPER_BAND, plain_maps, spectra_of
+from bss.methods.locating import PAPER_BAND, plain_maps, spectra_of
 from bss.methods.registry import find_method
 from bss.recording.problem import Problem
 from bss.scenes.scene import Scene

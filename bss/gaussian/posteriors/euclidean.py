@@ -5,12 +5,19 @@ from functools import cached_property
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posteriors.full_rank import FullRankPosterior
 from bss.numerics.hermitian import pack, unpack
 
 
-class EuclideanPosterior(Posterior):
+class EuclideanPosterior:
     """Its "log-likelihood" is -sum |C - S|^2 / 2. The gradient's two parts come from C and from S."""
+
+    def __init__(self, observed: Array, variances: Array, spatial_covariances: Array) -> None:
+        self._wiener = FullRankPosterior(observed, variances, spatial_covariances)
+        self.observed = self._wiener.observed
+        self.variances = self._wiener.variances
+        self.spatial_covariances = self._wiener.spatial_covariances
+        self.rank = self._wiener.rank
 
     def at(self, variances: Array) -> "EuclideanPosterior":
         return (
@@ -47,3 +54,6 @@ class EuclideanPosterior(Posterior):
             for packed_covariances in (self.observed, self._modelled)
         )
         return next(sums), next(sums)
+
+    def images(self, coefficients: Array, band_of_row: Array | None = None) -> Array:
+        return self._wiener.images(coefficients, band_of_row)

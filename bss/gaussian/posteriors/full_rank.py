@@ -28,7 +28,7 @@ def congruence(outside: Array, inside: Array) -> Array:
     return _scattered(outside, inside, np.zeros(inside.shape[:-2]))[0]
 
 
-class Posterior:
+class FullRankPosterior:
     """Each statistic costs one pass over the data, made when it is first asked for.
 
     With G = S^-1 C S^-1 - S^-1, the posterior second moment of source j's image is v R + v^2 R G R, so no statistic
@@ -62,11 +62,11 @@ class Posterior:
         self._model = (self.observed, self.variances, pack(self.spatial_covariances), packed_noise)
         self._log_likelihood: float | None = None
 
-    def at(self, variances: Array) -> "Posterior":
+    def at(self, variances: Array) -> "FullRankPosterior":
         """The same spatial parameters with other variances."""
         if variances is self.variances:
             return self
-        return Posterior(self.observed, variances, self.spatial_covariances, self.rank, self.noise)
+        return FullRankPosterior(self.observed, variances, self.spatial_covariances, self.rank, self.noise)
 
     def _run(self, kernel: Callable[..., None], *arguments: object) -> float:
         per_bin = np.empty(len(self.observed))

@@ -7,7 +7,7 @@ import numpy as np
 
 from bss.base.arrays import TINY, Array
 from bss.gaussian.kernels.narrowband import source_pass
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posteriors.full_rank import FullRankPosterior
 from bss.numerics.hermitian import adjoint, outer
 from bss.numerics.threads import in_parallel
 
@@ -27,7 +27,7 @@ class SourceMoments:
         return np.asarray(np.maximum((self.noise + change) / self.frames, TINY))
 
 
-class SourcePosterior(Posterior):
+class SourcePosterior(FullRankPosterior):
     """vectors: the columns of A, (J, F, I). noise_powers: (F, I)."""
 
     def __init__(self, observed: Array, variances: Array, vectors: Array, noise_powers: Array) -> None:

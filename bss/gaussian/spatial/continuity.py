@@ -9,7 +9,6 @@ import numpy as np
 from bss.base.arrays import Array
 from bss.gaussian.kernels.full_rank import LEAST_GROWTH, LEAST_VARIANCE
 from bss.gaussian.kernels.inversion import ABSOLUTE_FLOOR, RELATIVE_FLOOR
-from bss.gaussian.posteriors.full_rank import Posterior
 from bss.gaussian.spatial.unit_trace import unit_trace_step
 from bss.numerics.jit import formula, kernel
 from bss.numerics.threads import in_parallel
@@ -35,8 +34,7 @@ class DriftingCovariances:
     def posterior(self, observed: Array, variances: Array) -> "DriftingPosterior":
         return DriftingPosterior(observed, variances, self.packed_covariances, self.span)
 
-    def updated(self, posterior: Posterior, variances: Array) -> "DriftingCovariances":
-        assert isinstance(posterior, DriftingPosterior)
+    def updated(self, posterior: "DriftingPosterior", variances: Array) -> "DriftingCovariances":
         packed_covariances = self.packed_covariances.copy()
         arguments = (
             posterior.moments,
@@ -59,7 +57,7 @@ class DriftingCovariances:
         return self.strength * float(np.sum(m * volumes[..., :-1] - (m + 2) * volumes[..., 1:] - (m - 2) * traces))
 
 
-class DriftingPosterior(Posterior):
+class DriftingPosterior:
     def __init__(self, observed: Array, variances: Array, packed_covariances: Array, span: int = 1) -> None:
         bins, count, frames = observed.shape
         if packed_covariances.shape != (len(variances), bins, count, -(-frames // span)) or variances.shape[1:] != (

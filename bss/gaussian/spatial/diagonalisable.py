@@ -3,7 +3,7 @@
 With free gains g this is FastMNMF's model. With as many sources as channels and g the identity, it is the demixing
 model of IVA and ILRMA (survey 1.4.3). Either way Q is updated by iterative projection, and no bin needs an inverse.
 
-This model takes its variances as the `joined` factors of an NMF; `spectral.low_rank` has the models that give them.
+This model takes its variances as the factors of an NMF; `spectral.low_rank` has the models that give them.
 """
 
 from dataclasses import dataclass, replace
@@ -13,21 +13,13 @@ import numpy as np
 
 from bss.base.arrays import TINY, Array
 from bss.gaussian.kernels import diagonal as kernels
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posterior import Factors
+from bss.gaussian.posteriors.full_rank import FullRankPosterior
 from bss.numerics.hermitian import adjoint, log_determinant
 from bss.numerics.threads import in_parallel
 
 # Digital silence lets the factors grow without bound. Up to this, their products are safe in single precision.
 _LARGEST_SINGLE = 1e6
-
-
-def joined(bases: Array, activations: Array) -> Array:
-    """(J, F, K) and (J, K, N) as one (J, F + N, K) array."""
-    return np.concatenate([bases, activations.swapaxes(1, 2)], axis=1)
-
-
-def factors_of(variances: Array, bins: int) -> tuple[Array, Array]:
-    return variances[:, :bins].copy(), variances[:, bins:].swapaxes(1, 2).copy()
 
 
 def _blocks(values: Array) -> int:
@@ -42,18 +34,18 @@ class Diagonalisable:
     gains: Array
     free_gains: bool = False
     single: bool = False
+    takes_factors = True
 
     @classmethod
     def identity(cls, bins: int, channels: int) -> "Diagonalisable":
         return cls(np.tile(np.eye(channels), (bins, 1, 1)), np.eye(channels))
 
-    def posterior(self, observed: Array, variances: Array) -> "DiagonalPosterior":
-        return DiagonalPosterior(observed, variances, self)
+    def posterior(self, observed: Array, factors: Factors) -> "DiagonalPosterior":
+        kind = DiagonalPosterior if self.free_gains else IndependentPosterior
+        return kind(observed, factors, self)
 
-    def updated(self, posterior: Posterior, variances: Array) -> "Diagonalisable":
-        known = isinstance(posterior, DiagonalPosterior) and posterior.model is self
-        current = posterior.at(variances) if known else self.posterior(posterior.observed, variances)
-        assert isinstance(current, DiagonalPosterior)
+    def updated(self, posterior: "DiagonalPosterior", factors: Factors) -> "Diagonalisable":
+        current = posterior.at(factors) if posterior.model is self else self.posterior(posterior.observed, factors)
         gains = self.gains
         if self.free_gains:
             numerator, denominator = current.gain_gradient()
@@ -64,18 +56,36 @@ class Diagonalisable:
         return 0.0
 
 
-class DiagonalPosterior(Posterior):
-    def __init__(self, observed: Array, variances: Array, model: Diagonalisable) -> None:
+class DiagonalPosterior:
+    def __init__(self, observed: Array, factors: Factors, model: Diagonalisable) -> None:
         bins, entries, frames = observed.shape
-        if variances.shape[:2] != (len(model.gains), bins + frames) or model.demixing.size != bins * entries:
-            raise ValueError(f"shapes disagree: {observed.shape}, {variances.shape}, {model.demixing.shape}")
-        self.observed, self.variances, self.model = observed, variances, model
-        self.factors = variances[:, :bins], variances[:, bins:].swapaxes(1, 2)
-        is_safe = model.single and max(variances.max(), model.gains.max()) < _LARGEST_SINGLE
+        sources, components = len(model.gains), factors.bases.shape[-1]
+        shapes = factors.bases.shape, factors.activations.shape
+        # The kernels do not check bounds.
+        if (
+            shapes != ((sources, bins, components), (sources, components, frames))
+            or model.demixing.size != bins * entries
+        ):
+            raise ValueError(f"shapes disagree: {observed.shape}, {shapes}, {model.demixing.shape}")
+        self.observed = observed
+        self.factors = factors
+        self.model = model
+        is_safe = model.single and all(
+            one.max() < _LARGEST_SINGLE for one in (factors.bases, factors.activations, model.gains)
+        )
         self._real = np.float32 if is_safe else np.float64
 
-    def at(self, variances: Array) -> "DiagonalPosterior":
-        other = DiagonalPosterior(self.observed, variances, self.model)
+    @property
+    def variances(self) -> Array:
+        return self.factors.product
+
+    @property
+    def spatial_covariances(self) -> Array:
+        mixing = np.linalg.inv(self.model.demixing)
+        return np.asarray(mixing * self.model.gains[:, None, None] @ adjoint(mixing))
+
+    def at(self, factors: Factors) -> "DiagonalPosterior":
+        other = self.model.posterior(self.observed, factors)
         if "_powers" in vars(self) and other._real is self._real:
             other._powers = self._powers
         return other
@@ -91,7 +101,7 @@ class DiagonalPosterior(Posterior):
 
     def _working(self, gains: Array) -> list[Array]:
         """Copies of the gains and the factors, as the kernels take them."""
-        return [np.array(one, self._real, order="C") for one in (gains, *self.factors)]
+        return [np.array(one, self._real, order="C") for one in (gains, self.factors.bases, self.factors.activations)]
 
     def gain_gradient(self) -> tuple[Array, Array]:
         numerator, denominator = np.empty((2, _blocks(self.observed), *self.model.gains.shape))
@@ -106,7 +116,7 @@ class DiagonalPosterior(Posterior):
         parts = np.zeros((2, kernels.CHUNKS, *activations.shape), self._real)
         in_parallel(kernels.factor_pass, kernels.CHUNKS, self._powers, gains, bases, activations, free_bases, *parts)
         numerator, denominator = parts.sum(1).astype(float)
-        return bases, numerator, denominator
+        return bases.astype(float), numerator, denominator
 
     def projected(self, gains: Array) -> Array:
         """The demixing matrices after one round of iterative projection with these gains."""
@@ -116,11 +126,19 @@ class DiagonalPosterior(Posterior):
 
     @property
     def log_likelihood(self) -> float:
-        expected = np.tensordot(self.model.gains, np.matmul(*self.factors), (0, 0)) + kernels.FLOOR
+        expected = np.tensordot(self.model.gains, self.variances, (0, 0)) + kernels.FLOOR
         volume = 2 * log_determinant(self.model.demixing) - len(expected) * np.log(np.pi)
         return float(self.observed.shape[2] * volume.sum() - np.sum(self._powers / expected + np.log(expected)))
 
     def images(self, coefficients: Array, band_of_row: Array | None = None) -> Array:
-        mixing = np.linalg.inv(self.model.demixing)
-        covariances = mixing * self.model.gains[:, None, None] @ adjoint(mixing)
-        return Posterior(self.observed, np.matmul(*self.factors), covariances).images(coefficients, band_of_row)
+        full_rank = FullRankPosterior(self.observed, self.variances, self.spatial_covariances)
+        return full_rank.images(coefficients, band_of_row)
+
+
+class IndependentPosterior(DiagonalPosterior):
+    """With the gains held at the identity, each demixed channel is one source."""
+
+    def frame_energies(self) -> Array:
+        """For flat bases: (J, 1, N). The numerator is the energy over v^2, and the denominator F over v."""
+        _, numerator, denominator = self.activation_gradient(free_bases=False)
+        return np.asarray(numerator * (len(self.observed) / denominator) ** 2)

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from bss.base.arrays import TINY, Array
+from bss.gaussian.posterior import Posterior, Scatter, WeightedSums
 from bss.gaussian.posteriors.euclidean import EuclideanPosterior
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posteriors.full_rank import FullRankPosterior
 from bss.gaussian.spatial.location_prior import LocationPrior
 from bss.numerics.hermitian import log_determinant
 
@@ -30,9 +31,11 @@ class DirectionKernels:
         return np.tensordot(self.weights, self.kernels, 1)
 
     def posterior(self, observed: Array, variances: Array) -> Posterior:
-        return (EuclideanPosterior if self.euclidean else Posterior)(observed, variances, self.covariances)
+        if self.euclidean:
+            return EuclideanPosterior(observed, variances, self.covariances)
+        return FullRankPosterior(observed, variances, self.covariances)
 
-    def updated(self, posterior: Posterior, variances: Array) -> "DirectionKernels":
+    def updated(self, posterior: WeightedSums, variances: Array) -> "DirectionKernels":
         numerator, denominator = (
             alignments(sums, self.kernels) for sums in posterior.at(variances).weighted_sums(variances)
         )
@@ -69,9 +72,9 @@ class DirectionMixture:
         return np.asarray(np.exp(self._log_densities - np.logaddexp.reduce(self._log_densities, 1, keepdims=True)))
 
     def posterior(self, observed: Array, variances: Array) -> Posterior:
-        return Posterior(observed, variances, self.covariances)
+        return FullRankPosterior(observed, variances, self.covariances)
 
-    def updated(self, posterior: Posterior, variances: Array) -> "DirectionMixture":
+    def updated(self, posterior: Scatter, variances: Array) -> "DirectionMixture":
         mean = np.tensordot(self.probabilities, self.kernels, 1)
         prior = LocationPrior(self.covariances, mean, "inverse-wishart", self.freedom, self.strength)
         return replace(self, covariances=prior.updated(posterior, variances).covariances)

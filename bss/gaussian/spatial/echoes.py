@@ -10,7 +10,7 @@ import numpy as np
 
 from bss.base.arrays import TINY, Array
 from bss.gaussian.per_source import CovarianceModel, SpatialPerSource
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posteriors.full_rank import FullRankPosterior
 from bss.gaussian.spatial.full_rank import RiccatiFullRank
 
 _DECAY = 0.1  # Of the starting echoes' power from one frame to the next.
@@ -32,16 +32,15 @@ class Echoes:
     def posterior(self, observed: Array, variances: Array) -> "EchoPosterior":
         return EchoPosterior(observed, variances, self.lagged.covariances)
 
-    def updated(self, posterior: Posterior, variances: Array) -> "Echoes":
+    def updated(self, posterior: "EchoPosterior", variances: Array) -> "Echoes":
         current = posterior.at(variances)
-        assert isinstance(current, EchoPosterior)
         return Echoes(self.lagged.updated(current.lagged, current.lagged.variances))
 
     def log_prior(self) -> float:
         return self.lagged.log_prior()
 
 
-class EchoPosterior(Posterior):
+class EchoPosterior:
     """A variance governs one image at each lag, so its rank is that many times the number of channels."""
 
     def __init__(self, observed: Array, variances: Array, covariances: Array) -> None:
@@ -49,7 +48,7 @@ class EchoPosterior(Posterior):
         delayed = np.full((self._lags, *variances.shape), TINY)
         for lag, own in enumerate(delayed):
             own[..., lag:] = variances[..., : own[..., lag:].shape[-1]]
-        self.lagged = Posterior(observed, np.concatenate(delayed), covariances)
+        self.lagged = FullRankPosterior(observed, np.concatenate(delayed), covariances)
         self.rank, self.spatial_covariances = self._lags * self.lagged.rank, self._by_lag(covariances).sum(0)
 
     def _by_lag(self, values: Array) -> Array:

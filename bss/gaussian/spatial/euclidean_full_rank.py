@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bss.base.arrays import TINY, Array
+from bss.gaussian.posterior import WeightedSums
 from bss.gaussian.posteriors.euclidean import EuclideanPosterior
-from bss.gaussian.posteriors.full_rank import Posterior
 from bss.numerics.hermitian import adjoint
 
 # The cost does not mind a singular covariance, but the Wiener filter does. The starting covariances have unit trace.
@@ -29,10 +29,10 @@ class EuclideanFullRank:
     def starting_from(cls, covariances: Array) -> "EuclideanFullRank":
         return cls(_clipped(covariances))
 
-    def posterior(self, observed: Array, variances: Array) -> Posterior:
+    def posterior(self, observed: Array, variances: Array) -> EuclideanPosterior:
         return EuclideanPosterior(observed, variances, self.covariances)
 
-    def updated(self, posterior: Posterior, variances: Array) -> "EuclideanFullRank":
+    def updated(self, posterior: WeightedSums, variances: Array) -> "EuclideanFullRank":
         slopes = np.subtract(*posterior.at(variances).weighted_sums(variances))
         overlaps = np.einsum("jfn,kfn->jkf", variances, variances)[..., None, None]
         covariances = np.array(self.covariances, complex)

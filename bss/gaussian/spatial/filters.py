@@ -12,7 +12,6 @@ import numpy as np
 from bss.base.arrays import TINY, Array
 from bss.gaussian.kernels.inversion import ABSOLUTE_FLOOR, RELATIVE_FLOOR
 from bss.gaussian.posteriors.banded import smoothed
-from bss.gaussian.posteriors.full_rank import Posterior
 from bss.numerics.hermitian import adjoint, log_determinant
 
 _BINS_AT_ONCE = 300  # Bounds the memory of the elimination.
@@ -54,8 +53,7 @@ class MixingFilters:
     def posterior(self, observed: Array, variances: Array) -> "FilterPosterior":
         return FilterPosterior(observed, variances, self)
 
-    def updated(self, posterior: Posterior, variances: Array) -> "MixingFilters":
-        assert isinstance(posterior, FilterPosterior)
+    def updated(self, posterior: "FilterPosterior", variances: Array) -> "MixingFilters":
         identity = np.eye(self.filters.shape[2])
         steady = posterior.second_moments * (1 + 1e-12 * identity) + TINY * identity
         slope = posterior.cross_moments - self.filters @ posterior.second_moments
@@ -95,8 +93,7 @@ class VariationalFilters(MixingFilters):
     def _powers(self) -> Array:
         return np.asarray(np.abs(self.filters) ** 2 + np.einsum("fipp->fip", self.spreads).real)
 
-    def updated(self, posterior: Posterior, variances: Array) -> "VariationalFilters":
-        assert isinstance(posterior, FilterPosterior)
+    def updated(self, posterior: "FilterPosterior", variances: Array) -> "VariationalFilters":
         noise = self.noise_powers[..., None, None]
         spreads = np.linalg.inv(posterior.second_moments[:, None] / noise + np.diag(1 / self.prior_powers))
         spreads = (spreads + adjoint(spreads)) / 2
@@ -111,7 +108,7 @@ class VariationalFilters(MixingFilters):
         return float(of_entries.sum() + log_determinant(self.spreads).sum())
 
 
-class FilterPosterior(Posterior):
+class FilterPosterior:
     """Exact, and joint over all subsources and frames of a frequency. Of the statistics, it has those of EM only."""
 
     def __init__(self, observed: Array, variances: Array, model: MixingFilters) -> None:
@@ -123,7 +120,7 @@ class FilterPosterior(Posterior):
         return self if variances is self.variances else FilterPosterior(self.observed, variances, self.model)
 
     @cached_property
-    def spatial_covariances(self) -> Array:  # type: ignore[override]
+    def spatial_covariances(self) -> Array:
         return np.asarray(self.model.filters * self._columns[:, None, None] @ adjoint(self.model.filters))
 
     @cached_property

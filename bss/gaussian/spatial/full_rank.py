@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.gaussian.posteriors.full_rank import Posterior, congruence
+from bss.gaussian.posterior import Scatter, WeightedSums
+from bss.gaussian.posteriors.full_rank import FullRankPosterior, congruence
 from bss.gaussian.posteriors.narrowband import SourcePosterior
 from bss.numerics.hermitian import loaded, principal_vectors, solve_quadratic, trace
 
@@ -23,10 +24,10 @@ class FullRank:
     covariances: Array
     step_size: float = 1.0
 
-    def posterior(self, observed: Array, variances: Array) -> Posterior:
-        return Posterior(observed, variances, self.covariances)
+    def posterior(self, observed: Array, variances: Array) -> FullRankPosterior:
+        return FullRankPosterior(observed, variances, self.covariances)
 
-    def updated(self, posterior: Posterior, variances: Array) -> "FullRank":
+    def updated(self, posterior: Scatter, variances: Array) -> "FullRank":
         step = posterior.scatter(variances) * (self.step_size / variances.shape[-1])
         return FullRank(step if self.step_size == 1 else step + (1 - self.step_size) * self.covariances, self.step_size)
 
@@ -35,10 +36,15 @@ class FullRank:
 
 
 @dataclass(frozen=True)
-class RiccatiFullRank(FullRank):
+class RiccatiFullRank:
     """The MM update: R solves R (sum_n v S^-1) R = R_old (sum_n v S^-1 C S^-1) R_old (survey 1.101)."""
 
-    def updated(self, posterior: Posterior, variances: Array) -> "RiccatiFullRank":
+    covariances: Array
+
+    def posterior(self, observed: Array, variances: Array) -> FullRankPosterior:
+        return FullRankPosterior(observed, variances, self.covariances)
+
+    def updated(self, posterior: WeightedSums, variances: Array) -> "RiccatiFullRank":
         sandwiches, inverses = posterior.at(variances).weighted_sums(variances)
         target = congruence(self.covariances, sandwiches)
         old, new = self.covariances, solve_quadratic(loaded(inverses, 1e-11), 0.0, target)
@@ -49,6 +55,9 @@ class RiccatiFullRank(FullRank):
         spoiled[suspect] = _bound_change(old[suspect], new[suspect], sandwiches[suspect], inverses[suspect]) > 0
         new[spoiled] = old[spoiled]
         return RiccatiFullRank(new)
+
+    def log_prior(self) -> float:
+        return 0.0
 
 
 def _bound_change(old: Array, new: Array, sandwiches: Array, inverses: Array) -> Array:
@@ -68,12 +77,12 @@ class FixedCovariances:
     def _vectors(self) -> Array:
         return principal_vectors(self.covariances)
 
-    def posterior(self, observed: Array, variances: Array) -> Posterior:
+    def posterior(self, observed: Array, variances: Array) -> FullRankPosterior:
         if self.rank == 1 and len(self.covariances) < self.covariances.shape[-1]:  # Only the floor fills the rest.
             return SourcePosterior(observed, variances, self._vectors, np.zeros(self._vectors.shape[1:]))
-        return Posterior(observed, variances, self.covariances, self.rank)
+        return FullRankPosterior(observed, variances, self.covariances, self.rank)
 
-    def updated(self, posterior: Posterior, variances: Array) -> "FixedCovariances":
+    def updated(self, posterior: object, variances: Array) -> "FixedCovariances":
         return self
 
     def log_prior(self) -> float:

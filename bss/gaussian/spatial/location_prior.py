@@ -7,7 +7,8 @@ from typing import Literal
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posterior import Scatter
+from bss.gaussian.posteriors.full_rank import FullRankPosterior
 from bss.numerics.hermitian import log_determinant, solve_quadratic, trace
 
 PriorFamily = Literal["wishart", "inverse-wishart"]
@@ -26,10 +27,10 @@ class LocationPrior:
     freedom: float
     strength: float
 
-    def posterior(self, observed: Array, variances: Array) -> Posterior:
-        return Posterior(observed, variances, self.covariances)
+    def posterior(self, observed: Array, variances: Array) -> FullRankPosterior:
+        return FullRankPosterior(observed, variances, self.covariances)
 
-    def updated(self, posterior: Posterior, variances: Array) -> "LocationPrior":
+    def updated(self, posterior: Scatter, variances: Array) -> "LocationPrior":
         scatter, frames = posterior.scatter(variances), variances.shape[-1]
         channels, m, gamma = scatter.shape[-1], self.freedom, self.strength
         if self.family == "wishart" and gamma > 0:  # (6.7)

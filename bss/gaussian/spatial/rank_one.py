@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.gaussian.posteriors.full_rank import Posterior
 from bss.gaussian.posteriors.narrowband import SourceMoments, SourcePosterior
 from bss.gaussian.posteriors.stereo_narrowband import StereoSourcePosterior
 from bss.numerics.hermitian import adjoint
@@ -39,8 +38,7 @@ class RankOne:
         kind = StereoSourcePosterior if sources >= channels == 2 else SourcePosterior
         return kind(observed, variances, self.vectors, self.noise_powers)
 
-    def updated(self, posterior: Posterior, variances: Array) -> Self:
-        assert isinstance(posterior, SourcePosterior)
+    def updated(self, posterior: SourcePosterior, variances: Array) -> Self:
         moments = posterior.moments
         step = self._step(moments)
         noise = moments.noise_powers(step)

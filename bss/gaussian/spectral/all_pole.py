@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from bss.base.arrays import TINY, Array
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posterior import Powers
 from bss.gaussian.spectral.factorised import Factorised, Nmf, itakura_saito
 
 
@@ -34,9 +35,10 @@ class Autoregressive:
 
     variances: Array
     order: int
+    needs = Powers
     shares_e_step = True
 
-    def updated(self, posterior: Posterior) -> "Autoregressive":
+    def updated(self, posterior: Powers) -> "Autoregressive":
         fitted = all_pole_fit(posterior.free_variances[0], self.order, self.variances[0])
         return Autoregressive(fitted[None], self.order)
 
@@ -90,7 +92,7 @@ class ExcitationFilter(Factorised):
         others = {"excitations": self.filters.shape[1], "filters": self.excitations.shape[1]}
         return int(others[factor] * self.activations.shape[1] if factor in others else len(self.filters))
 
-    def updated(self, posterior: Posterior) -> "ExcitationFilter":
+    def updated(self, posterior: Any) -> "ExcitationFilter":
         model = super().updated(posterior)
         if self.fixed:
             return model

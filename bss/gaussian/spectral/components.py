@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from bss.gaussian.kernels.diagonal import LEAST_FACTOR
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posterior import Powers
 from bss.gaussian.spectral.factorised import Nmf
 
 _LEAST_GROWTH = 1e-9
@@ -20,10 +20,14 @@ class LatentComponents(Nmf):
     """
 
     @property
+    def needs(self) -> type:
+        return Powers
+
+    @property
     def shares_e_step(self) -> bool:
         return True
 
-    def updated(self, posterior: Posterior) -> Self:
+    def updated(self, posterior: Powers) -> Self:
         slopes = posterior.free_variances - self.variances
         slopes /= self.variances
         slopes /= self.variances

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posterior import Powers
 from bss.numerics.jit import kernel
 from bss.numerics.threads import in_parallel
 
@@ -21,13 +21,14 @@ class ContinuousVariances:
     along: tuple[Along, ...]
     shape: float = 10.0
     strength: float = 1.0
+    needs = Powers
     shares_e_step = True
 
     def _chains(self, values: Array) -> list[Array]:
         """A view of each source's values, with its chains along the last axis."""
         return [own if along == "time" else own.T for own, along in zip(values, self.along, strict=True)]
 
-    def updated(self, posterior: Posterior) -> "ContinuousVariances":
+    def updated(self, posterior: Powers) -> "ContinuousVariances":
         variances = self.variances.copy()
         for own, free in zip(self._chains(variances), self._chains(posterior.free_variances), strict=True):
             chains = np.ascontiguousarray(own)

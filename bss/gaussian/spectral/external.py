@@ -7,7 +7,7 @@ import numpy as np
 
 from bss.base.arrays import Array
 from bss.base.errors import InputError
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posterior import Powers
 
 PowerModel = Callable[[Array], Array]
 
@@ -21,6 +21,7 @@ class ExternalVariances:
 
     variances: Array
     model: PowerModel
+    needs = Powers
     shares_e_step = True
 
     @classmethod
@@ -30,7 +31,7 @@ class ExternalVariances:
             raise InputError(f"the spectral function must return finite, non-negative powers of shape {powers.shape}")
         return cls(variances[None] + 1e-20, model)
 
-    def updated(self, posterior: Posterior) -> "ExternalVariances":
+    def updated(self, posterior: Powers) -> "ExternalVariances":
         return self.of(posterior.free_variances[0], self.model)
 
     def log_prior(self) -> float:

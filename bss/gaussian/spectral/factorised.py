@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from bss.base.arrays import TINY, Array
 from bss.gaussian.kernels.diagonal import LEAST_FACTOR
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posterior import Gradient, Powers
 from bss.numerics.threads import in_parallel
 
 Rule = Literal["mm", "em", "free"]
@@ -26,6 +26,10 @@ class Factorised(ABC):
     """
 
     rule: Rule = field(default="mm", kw_only=True)
+
+    @property
+    def needs(self) -> type:
+        return Powers if self.rule == "free" else Gradient
 
     @property
     def shares_e_step(self) -> bool:
@@ -47,14 +51,15 @@ class Factorised(ABC):
     @abstractmethod
     def components_per_entry(self, factor: str) -> int: ...
 
-    def updated(self, posterior: Posterior) -> Self:
+    def updated(self, posterior: Any) -> Self:
         model = self
         for factor in self.free_factors:
             if self.rule == "free":
                 model = model._stepped(factor, *itakura_saito(posterior.free_variances, model.variances), 1)
             else:
                 current = posterior if model is self else posterior.at(model.variances)
-                model = model._stepped(factor, *current.variance_gradient(), posterior.rank)
+                numerator, denominator = current.variance_gradient()
+                model = model._stepped(factor, numerator, denominator, posterior.rank)
         return model
 
     def fitted_to(self, powers: Array, iterations: int, gradient: Callable[..., tuple[Array, Array]]) -> Self:

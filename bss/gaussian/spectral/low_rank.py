@@ -1,4 +1,4 @@
-"""The spectral models of the jointly diagonalisable spatial model. Their `variances` are `joined` factors."""
+"""The spectral models of the jointly diagonalisable spatial model, which reads their `factors`."""
 
 from dataclasses import dataclass, replace
 
@@ -6,8 +6,7 @@ import numpy as np
 
 from bss.base.arrays import TINY, Array
 from bss.gaussian.kernels.diagonal import LEAST_FACTOR
-from bss.gaussian.posteriors.full_rank import Posterior
-from bss.gaussian.spatial.diagonalisable import DiagonalPosterior, joined
+from bss.gaussian.posterior import FactorGradient, Factors, FrameEnergies
 from bss.gaussian.spectral.factorised import Nmf
 
 
@@ -15,19 +14,22 @@ from bss.gaussian.spectral.factorised import Nmf
 class LowRank:
     """`Nmf` with the MM rule."""
 
-    variances: Array
-    shares_e_step = True  # The spatial update reads only the new variances.
+    factors: Factors
+    needs = FactorGradient
+    shares_e_step = True  # The spatial update reads only the new factors.
 
     @classmethod
     def of(cls, nmf: Nmf) -> "LowRank":
-        return cls(joined(nmf.bases, nmf.activations))
+        return cls(Factors(nmf.bases, nmf.activations))
 
-    def updated(self, posterior: Posterior) -> "LowRank":
-        assert isinstance(posterior, DiagonalPosterior)
+    @property
+    def variances(self) -> Array:
+        return self.factors.product
+
+    def updated(self, posterior: FactorGradient) -> "LowRank":
         bases, numerator, denominator = posterior.activation_gradient(free_bases=True)
-        return LowRank(
-            joined(bases, np.maximum(posterior.factors[1] * np.sqrt(numerator / (denominator + TINY)), LEAST_FACTOR))
-        )
+        activations = self.factors.activations * np.sqrt(numerator / (denominator + TINY))
+        return LowRank(Factors(bases, np.maximum(activations, LEAST_FACTOR)))
 
     def log_prior(self) -> float:
         return 0.0
@@ -43,16 +45,19 @@ class FlatSpectra:
     levels: Array
     bins: int
     laplace: bool = True
+    needs = FrameEnergies
     shares_e_step = True
 
     @property
-    def variances(self) -> Array:
-        return joined(np.ones((len(self.levels), self.bins, 1)), self.levels)
+    def factors(self) -> Factors:
+        return Factors(np.ones((len(self.levels), self.bins, 1)), self.levels)
 
-    def updated(self, posterior: Posterior) -> "FlatSpectra":
-        assert isinstance(posterior, DiagonalPosterior) and not posterior.model.free_gains
-        _, numerator, denominator = posterior.activation_gradient(free_bases=False)
-        energies = numerator * (self.bins / denominator) ** 2 + 1e-20
+    @property
+    def variances(self) -> Array:
+        return self.factors.product
+
+    def updated(self, posterior: FrameEnergies) -> "FlatSpectra":
+        energies = posterior.frame_energies() + LEAST_FACTOR
         return replace(self, levels=2 * np.sqrt(energies) if self.laplace else energies / self.bins)
 
     def log_prior(self) -> float:

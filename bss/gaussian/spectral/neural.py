@@ -6,18 +6,23 @@ Like the smoothing that it corrects, it maximises no stated objective.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import isqrt
+from typing import Any, Protocol
 
 import numpy as np
 
 from bss.base.arrays import TINY, Array
 from bss.gaussian.neural.features import features
 from bss.gaussian.neural.grid import Grid
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posterior import Covariances, FreeScatter
 from bss.numerics.hermitian import trace
 from bss.transforms.covariance import local_average, summed_powers
 
 _OPENING = -6.0  # The log of the share of a bin that an output of zero offers to any source.
 _LARGEST_OUTPUT = 20.0
+
+
+class _Rescalable(Covariances, FreeScatter, Protocol):
+    """What the update reads with `rescale`."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,10 @@ class NeuralVariances:
     correction: Correction | None = None
 
     @property
+    def needs(self) -> type:
+        return _Rescalable if self.rescale else Covariances
+
+    @property
     def shares_e_step(self) -> bool:
         """Divided by variances that did not come from them, a few posterior moments would decide each covariance.
 
@@ -62,7 +71,7 @@ class NeuralVariances:
     def of(cls, variances: Array, frequencies: Array, network: Callable[[Array], Array]) -> "NeuralVariances":
         return cls(variances, Grid.of(frequencies), float(frequencies[1] - frequencies[0]), network)
 
-    def updated(self, posterior: Posterior) -> "NeuralVariances":
+    def updated(self, posterior: Any) -> "NeuralVariances":
         free = posterior.free_variances
         gains = trace(posterior.spatial_covariances)[..., None] + TINY
         scales = trace(posterior.free_scatter)[..., None] / free.shape[-1] if self.rescale else gains
@@ -79,7 +88,7 @@ class NeuralVariances:
     def log_prior(self) -> float:
         return 0.0
 
-    def _correction(self, posterior: Posterior, smoothed: Array, powers: Array, prior: Array) -> Correction:
+    def _correction(self, posterior: Covariances, smoothed: Array, powers: Array, prior: Array) -> Correction:
         images = posterior.images(_coefficients(posterior.observed))[:, : self.grid.rows, : self.channels]
         image_powers = summed_powers(images)
         # In double precision, so that no level of the recording is too low or too high for the network's single.

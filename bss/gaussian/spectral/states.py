@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posterior import Powers
 from bss.numerics.jit import kernel
 
 StateKind = Literal["gmm", "scaled-gmm", "hmm"]
@@ -29,6 +29,7 @@ class States:
     states: Array
     gains: Array
     fixed: bool = False
+    needs = Powers
     shares_e_step = True
 
     @classmethod
@@ -45,7 +46,7 @@ class States:
     def variances(self) -> Array:
         return np.asarray((self.templates[:, self.states] * self.gains)[None])
 
-    def updated(self, posterior: Posterior) -> "States":
+    def updated(self, posterior: Powers) -> "States":
         return self.towards(posterior.free_variances[0], posterior.rank)
 
     def towards(self, powers: Array, rank: int) -> "States":

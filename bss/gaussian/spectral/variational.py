@@ -13,7 +13,7 @@ from scipy.special import digamma, entr, softmax
 from bss.base.arrays import Array
 from bss.gaussian.divergences import dirichlet_divergence, expected_log_weights, gamma_divergence
 from bss.gaussian.kernels.diagonal import LEAST_FACTOR
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posterior import Powers
 from bss.gaussian.spectral.factorised import Factorised
 from bss.gaussian.spectral.states import States
 
@@ -33,6 +33,7 @@ class VariationalFactors:
     rates: dict[str, Array]
     prior_rates: dict[str, Array]
     rank: int
+    needs = Powers
     shares_e_step = True
 
     @classmethod
@@ -51,7 +52,7 @@ class VariationalFactors:
         means = {name: getattr(self.harmonic, name) + 0.5 / rate for name, rate in self.rates.items()}
         return replace(self.harmonic, **means)
 
-    def updated(self, posterior: Posterior) -> "VariationalFactors":
+    def updated(self, posterior: Powers) -> "VariationalFactors":
         model = self
         for name, prior in self.prior_rates.items():
             numerator = self.rank * model.harmonic.collected(name, posterior.free_variances / model.variances**2)
@@ -80,6 +81,7 @@ class VariationalStates:
     scales: Array
     prior_scales: Array
     rank: int
+    needs = Powers
     shares_e_step = True
 
     @classmethod
@@ -106,7 +108,7 @@ class VariationalStates:
         volumes = (np.log(self.scales) - digamma(self._shapes)).sum(0)
         return np.asarray(expected_log_weights(1 + self._counts) - self.rank * volumes)
 
-    def updated(self, posterior: Posterior) -> "VariationalStates":
+    def updated(self, posterior: Powers) -> "VariationalStates":
         energies = self.rank * posterior.free_variances[0]
         probabilities = softmax(self._log_odds[:, None] - (self._shapes / self.scales).T @ energies, axis=0)
         return replace(self, probabilities=probabilities, scales=self.prior_scales + energies @ probabilities.T)

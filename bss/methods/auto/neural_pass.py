@@ -7,7 +7,7 @@ import numpy as np
 
 from bss.base.arrays import Array
 from bss.gaussian.model import SpatialModel, fit
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posterior import Posterior
 from bss.gaussian.smoothing import UnitTraceFullRank
 from bss.gaussian.spectral.neural import NeuralVariances
 from bss.initialization.masks import parameters_from_masks

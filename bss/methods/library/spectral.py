@@ -19,7 +19,7 @@ from bss.gaussian.spectral.factorised import Factorised, kullback_leibler
 from bss.gaussian.spectral.free import FreeVariances
 from bss.gaussian.spectral.states import States
 from bss.gaussian.spectral.variational import VariationalFactors, VariationalStates
-from bss.methods.recipes.nmf import nmf_of
+from bss.methods.nmf_starts import nmf_of
 
 TRAINABLE = ("nmf", "gmm", "scaled-gmm", "hmm", "excitation-filter")
 

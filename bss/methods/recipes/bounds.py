@@ -5,7 +5,7 @@ import numpy as np
 from bss.acoustics.field import direct_paths, direct_plus_diffuse
 from bss.base.arrays import Array
 from bss.gaussian.oracle import full_rank_covariances, full_rank_variances, rank_one_variances
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posteriors.full_rank import FullRankPosterior
 from bss.gaussian.spatial.full_rank import FixedCovariances
 from bss.initialization.known_mixing import binary_mask, lp_minimisation
 from bss.methods.options import Iterations, Window
@@ -25,12 +25,12 @@ def true_images(problem: Problem, analysis: Spectrogram) -> list[Spectrogram]:
 
 def _full_rank_oracle(analysis: Spectrogram, images: list[Spectrogram], covariances: Array) -> Array:
     variances = [full_rank_variances(image.observed, own) for image, own in zip(images, covariances, strict=True)]
-    return analysis.filtered(Posterior(analysis.observed, np.stack(variances), covariances))
+    return analysis.filtered(FullRankPosterior(analysis.observed, np.stack(variances), covariances))
 
 
 def _rank_one_oracle(analysis: Spectrogram, images: list[Spectrogram], vectors: Array) -> Array:
     variances = [rank_one_variances(image.observed, own) for image, own in zip(images, vectors, strict=True)]
-    return analysis.filtered(Posterior(analysis.observed, np.stack(variances), outer(vectors), rank=1))
+    return analysis.filtered(FullRankPosterior(analysis.observed, np.stack(variances), outer(vectors), rank=1))
 
 
 def _semi_blind(analysis: Spectrogram, covariances: Array, iterations: int, rank: int | None = None) -> Array:

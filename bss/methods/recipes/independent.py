@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.gaussian.model import SpatialModel, SpectralModel, fit
+from bss.gaussian.model import SpectralModel, fit
+from bss.gaussian.spatial.demixing import Demixing, LowRankDemixing
 from bss.gaussian.spatial.diagonalisable import Diagonalisable
-from bss.gaussian.spatial.subband import SubbandDemixing
 from bss.gaussian.spectral.factorised import Nmf
 from bss.gaussian.spectral.low_rank import FlatSpectra, LowRank
 from bss.methods.demixing import affordable_taps, determined, filtered_back, projected_back
@@ -21,10 +21,9 @@ from bss.transforms.covariance import outer_products
 def demixed(coefficients: Array, *stages: tuple[SpectralModel, int]) -> Array:
     """(F, J, N) outputs after so many iterations of each spectral model, from the identity."""
     observed = outer_products(coefficients)
-    spatial: SpatialModel = Diagonalisable.identity(*coefficients.shape[:2])
+    spatial = Diagonalisable.identity(*coefficients.shape[:2])
     for spectral, iterations in stages:
         spatial = fit(observed, spatial, spectral, iterations, traced=False).spatial
-    assert isinstance(spatial, Diagonalisable)
     return np.asarray(spatial.demixing @ coefficients)
 
 
@@ -83,9 +82,6 @@ def subband_ilrma(
     if taps < 1:
         return ilrma(problem, iterations=iterations, components=components, window=window)
     spectral = _low_rank(x, components, problem.rng)
-    spatial = fit(
-        spectrogram.observed, SubbandDemixing.starting_from(x, range(1, taps + 1)), spectral, iterations, traced=False
-    ).spatial
-    assert isinstance(spatial, SubbandDemixing)
-    outputs = spatial.demixing @ spatial.dereverberated
+    start = LowRankDemixing(Demixing.identity(x, taps))
+    outputs = fit(spectrogram.observed, start, spectral, iterations, traced=False).spatial.filters.outputs
     return spectrogram.signals(filtered_back(spectrogram.coefficients, outputs, 0 if dereverberate else taps))

@@ -7,7 +7,7 @@ import numpy as np
 from bss.base.arrays import Array
 from bss.base.errors import NotApplicable
 from bss.gaussian.instantaneous import Taper, likeliest_variances, neighbourhood_average
-from bss.gaussian.posteriors.full_rank import Posterior
+from bss.gaussian.posteriors.full_rank import FullRankPosterior
 from bss.initialization.known_mixing import binary_mask, lp_minimisation
 from bss.initialization.panning import estimate_panning
 from bss.methods.options import Bounds, Window
@@ -39,7 +39,7 @@ def _gaussian(
 ) -> Array:
     observed = neighbourhood_average(spectrogram.observed, taper, length)
     variances = likeliest_variances(observed, vectors[:, 0], most_active)
-    return spectrogram.filtered(Posterior(observed, variances, outer(vectors), rank=1))
+    return spectrogram.filtered(FullRankPosterior(observed, variances, outer(vectors), rank=1))
 
 
 @recipe("local-gaussian")

@@ -26,9 +26,9 @@ from bss.methods.library.spectral import (
     spectral_start,
     with_posteriors,
 )
+from bss.methods.nmf_starts import nmf_of
 from bss.methods.options import Bounds, Count, Iterations, Window
 from bss.methods.recipe import recipe
-from bss.methods.recipes.nmf import nmf_of
 from bss.methods.spectrogram import Spectrogram
 from bss.recording.problem import Problem
 from bss.transforms.covariance import local_average
@@ -98,7 +98,6 @@ def _demixed(spectrogram: Spectrogram, powers: Array, spectral: SpectralModel, t
     found = fit(
         spectrogram.observed, Demixing.starting_from(mixture, powers, taps), spectral, iterations, traced=False
     ).spatial
-    assert isinstance(found, Demixing)
     images = filtered_back(spectrogram.coefficients, found.outputs, taps)
     # Short filters cannot return all that the prediction took out, so the rest is shared by power.
     energies = np.sum(np.abs(images) ** 2, axis=2, keepdims=True) + TINY

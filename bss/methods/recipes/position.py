@@ -15,10 +15,10 @@ from bss.gaussian.spatial.rank_one import RankOne
 from bss.gaussian.spectral.factorised import Nmf, Ntf, kullback_leibler
 from bss.initialization.duet import duet_vectors, level_angles, mixture_of_angles
 from bss.initialization.known_mixing import binary_mask
+from bss.methods.locating import direct_sound_positions
+from bss.methods.nmf_starts import random_nmf
 from bss.methods.options import Count, Iterations, Weight, Window
 from bss.methods.recipe import recipe
-from bss.methods.recipes.localizers import srp_phat
-from bss.methods.recipes.nmf import random_nmf
 from bss.methods.spectrogram import Spectrogram, source_geometry
 from bss.numerics.hermitian import loaded, outer, trace, unit_trace
 from bss.recording.problem import Problem
@@ -123,7 +123,7 @@ def locate_map(problem: Problem, *, gamma: Weight = 10.0, iterations: Iterations
     """Locates the sources, then separates them with a location prior. For spread microphones at known positions."""
     if problem.geometry is None:
         raise NotApplicable("needs a geometry that lists the microphones")
-    positions = srp_phat(problem)
+    positions = direct_sound_positions(problem)
     logging.getLogger("bss").info("positions: %s", positions.round(2).tolist())
     geometry = problem.geometry.changed(sources=positions + 2e-3)  # Never exactly on a microphone.
     analysis = Spectrogram.of(problem, "quadratic", window)

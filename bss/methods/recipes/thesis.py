@@ -5,14 +5,12 @@ from typing import Literal
 import numpy as np
 
 from bss.base.arrays import Array
-from bss.clustering.alignment.direction import align_by_direction
-from bss.clustering.alignment.permutation import reordered
-from bss.clustering.hierarchical import cluster_frames
 from bss.gaussian.spatial.full_rank import FullRank
 from bss.gaussian.spatial.rank_one import RankOne
 from bss.gaussian.spectral.free import FreeVariances
 from bss.initialization.known_mixing import binary_mask, lp_minimisation
 from bss.methods.blind_starts import MaskStart, starting_images
+from bss.methods.hierarchical_start import clustered_start
 from bss.methods.options import Count, Iterations, Window
 from bss.methods.recipe import recipe
 from bss.methods.registry import method
@@ -22,13 +20,6 @@ from bss.recording.problem import Problem
 from bss.transforms.representation import RepresentationName
 
 Start = Literal["hierarchical", MaskStart]
-
-
-def clustered_start(problem: Problem, spectrogram: Spectrogram, clusters: int = 30) -> tuple[Array, Array]:
-    """Aligned mixing vectors (J, F, I) and spatial covariances (J, F, I, I), as in 5.2.1 and 5.2.2."""
-    vectors, covariances = cluster_frames(spectrogram.coefficients, problem.n_sources, clusters)
-    orders = align_by_direction(vectors, spectrogram.frequencies, problem.mic_spacing)
-    return reordered(vectors, orders), reordered(covariances, orders)
 
 
 def _start(
