@@ -1,13 +1,14 @@
 """Writes the measured figures into README.md, from results/ and benchmarks/results/: `python -m tools.readme`."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import pandas as pd
 
 from bss.base.files import write_text
 from bss.report.statistics import bootstrap_interval, scene_means, scene_units
+from bss.report.tables.formats import markdown_grid
 
 ROOT = Path(__file__).resolve().parents[1]
 SUITE = "standard-1"
@@ -39,11 +40,6 @@ _VERDICTS = {
 }
 
 
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    lines = [f"| {' | '.join(cells)} |" for cells in (header, *rows)]
-    return "\n".join([lines[0], "|---|" + "---:|" * (len(header) - 1), *lines[1:]])
-
-
 def _ranked(root: Path, experiment: str, dataset: str) -> pd.DataFrame:
     board = pd.read_csv(root / "results" / experiment / "leaderboard.csv")
     return board[(board["dataset"] == dataset) & board["rank"].notna()].set_index("method")
@@ -72,7 +68,7 @@ def quality(root: Path) -> str:
         in_rooms = f"{rooms[method]:.1f}" if method in rooms else "not run"
         rows.append([title, f"{means.mean():.1f}", f"{low:.1f} to {high:.1f}", in_rooms])
     rows.sort(key=lambda row: -float(row[1]))
-    return _table(["Method", f"`{SUITE}`", "95% interval", "`speech-rooms`"], rows)
+    return markdown_grid(["Method", f"`{SUITE}`", "95% interval", "`speech-rooms`"], rows, numeric=[1, 2, 3])
 
 
 def _rows_of(page: str) -> Iterator[dict[str, str]]:
@@ -95,7 +91,9 @@ def speed(root: Path) -> str:
         else:
             sdr = f"Within {float(row['Largest difference (dB)']):.0e} dB"
         rows.append([title, threads[1], f"{float(row['Times faster']):.1f}", sdr])
-    return _table(["On 10 s of stereo", "Threads", "Times faster", "SDR: ours, and the peer's"], rows)
+    return markdown_grid(
+        ["On 10 s of stereo", "Threads", "Times faster", "SDR: ours, and the peer's"], rows, numeric=[1, 2, 3]
+    )
 
 
 def limits(root: Path) -> str:

@@ -1,6 +1,7 @@
 """One table in several formats. In each, a user's text stays text."""
 
 import re
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -41,20 +42,23 @@ def markdown_text(text: str) -> str:
     return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
-def markdown(table: Table) -> str:
-    def line(cells: list[str]) -> str:
-        return f"| {' | '.join(cells)} |\n"
+def markdown_grid(header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Container[int] = ()) -> str:
+    """A table of cells that are Markdown already, without a final line break. Users' text needs `markdown`."""
+    first, *others = (f"| {' | '.join(cells)} |" for cells in (header, *rows))
+    rule = "".join("|---:" if index in numeric else "|---" for index in range(len(header)))
+    return "\n".join([first, f"{rule}|", *others])
 
+
+def markdown(table: Table) -> str:
     rows = [list(map(markdown_text, row)) for row in table.rows]
     for row, column in table.best:
         rows[row][column] = f"**{rows[row][column]}**"
     for cells, mark in zip(rows, table.marks, strict=False):
         cells[last_label(table)] += f" ({markdown_text(mark)})" if mark else ""
-    header = line(list(map(markdown_text, table.header)))
-    rule = "".join("|---:" if index in table.numeric else "|---" for index in range(len(table.header)))
+    grid = markdown_grid(list(map(markdown_text, table.header)), rows, table.numeric)
     title = f"**{markdown_text(table.title)}**\n\n" if table.title else ""
     notes = "".join(f"\n{markdown_text(note)}\n" for note in [*table.notes, table.best_note] if note)
-    return f"{title}{header}{rule}|\n{''.join(map(line, rows))}{notes}"
+    return f"{title}{grid}\n{notes}"
 
 
 def last_label(table: Table) -> int:
