@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri, stdtrit
 
 from bss.base.arrays import Array
+from bss.metrics.catalog import CATALOG
 
 FEWEST_UNITS = 4  # With fewer, the interval misses the mean too often.
 
@@ -82,17 +83,28 @@ def bootstrap_interval(
     return float(low), float(high)
 
 
+def possible_range(column: str) -> tuple[float, float]:
+    """What a mean of this column can be. A stretched interval may overshoot it, and is cut there."""
+    metric = CATALOG.get(column)
+    if column.startswith("percent") or (metric and (metric.unit == "%" or metric.extra == "peass")):
+        return 0.0, 100.0
+    if metric and metric.unit == "m":
+        return 0.0, np.inf
+    return (0.0, 1.0) if column in ("doubtful", "overlap") else (-np.inf, np.inf)
+
+
 def mean_interval(table: pd.DataFrame, value: str) -> tuple[float, float]:
     """The interval of a long table's mean by scene, with units resampled within each dataset."""
     means = scene_means(table, value).dropna()
     if len(means) < FEWEST_UNITS:
         return np.nan, np.nan
-    return interval_of_scenes(means, scene_units(table))
+    return interval_of_scenes(means, scene_units(table), value)
 
 
-def interval_of_scenes(means: "pd.Series[float]", units: "pd.Series[int]") -> tuple[float, float]:
+def interval_of_scenes(means: "pd.Series[float]", units: "pd.Series[int]", column: str) -> tuple[float, float]:
     datasets = means.index.get_level_values("dataset") if "dataset" in means.index.names else None
-    return bootstrap_interval(means, units.reindex(means.index), datasets)
+    low, high = np.clip(bootstrap_interval(means, units.reindex(means.index), datasets), *possible_range(column))
+    return float(low), float(high)
 
 
 def _resampled_errors(scores: Array, codes: Array, rng: np.random.Generator) -> tuple[Array, float]:

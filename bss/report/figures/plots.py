@@ -117,7 +117,7 @@ def _intervals(spec: FigureSpec, rows: pd.DataFrame, y: str, means: "pd.Series[f
         units = scene_units(rows)
         for index, (place, mean) in enumerate(means.items()):
             if pd.notna(mean) and len(by_place[place]) >= FEWEST_UNITS:
-                ends[index] = interval_of_scenes(by_place[place].droplevel(0), units)
+                ends[index] = interval_of_scenes(by_place[place].droplevel(0), units, y)
     return ends[:, 0] * scale_of(y), ends[:, 1] * scale_of(y)
 
 
