@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bss.api.separate import GeometryLike, checked_geometry
+from bss.api.request import GeometryLike, checked_geometry
 from bss.audio.checks import checked_mixture, checked_rate, whole_number
 from bss.audio.midi import read_score
 from bss.base.arrays import Array
@@ -76,10 +76,7 @@ def locate(
         if len(notes) != problem.n_sources:
             raise InputError(f"{score} has {len(notes)} parts, but {problem.n_sources} sources were asked for")
         problem = replace(problem, score=notes if chosen.track == "informed" else None)
-    try:
-        return chosen.run(problem, options)
-    except NotApplicable as error:
-        raise NotApplicable(f"localiser {chosen.name!r} {error}") from None
+    return chosen.call(problem, options).estimates
 
 
 def chosen_localizer(name: str | None, score: ScorePath | None) -> Method:

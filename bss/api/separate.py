@@ -1,30 +1,25 @@
-"""`bss.separate`."""
+"""`bss.separate`: check, examine, repair, block, normalise, separate, restore."""
 
-import os
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bss.acoustics.geometry import Geometry
-from bss.audio.checks import checked_mixture, checked_rate, whole_number
+from bss.api.examining import check_channels, check_findings, keeping_every_channel, reported, with_source_count
+from bss.api.request import GeometryLike, Request, checked_request
+from bss.base import scratch
 from bss.base.arrays import Array
-from bss.base.errors import InputError, NotApplicable, warn
-from bss.base.limits import MAX_SOURCES
-from bss.methods.plugins import chosen_method
-from bss.methods.recipe import examined, independent_channels
+from bss.base.errors import NotApplicable
 from bss.methods.registry import Method
-from bss.recording.blocks import spread_excerpts
+from bss.numerics.blas import one_blas_thread
+from bss.recording.blocks import Blocks
 from bss.recording.examination import Findings, examine
-from bss.recording.problem import Problem, visible_geometry
-from bss.recording.repair import mended, repaired
-
-GeometryLike = Geometry | Mapping[str, Any] | str | os.PathLike[str]
-
-_WIDEST_ARRAY = 100.0
+from bss.recording.normalisation import Normalisation, is_constant
+from bss.recording.problem import Problem, Result
+from bss.recording.repair import Repair
 
 
 def separate(
@@ -83,86 +78,84 @@ def separate(
     >>> bool(bss.score(truth, images).sdr.min() > 15)
     True
     """
-    chosen = chosen_method(method)
-    name = chosen.name
-    options = chosen.options(options)
-    if chosen.task == "localization":
-        raise InputError(f"{name!r} finds positions and does not separate. Use it with locate.")
-    if chosen.track in ("semi-blind", "oracle") or chosen.estimates:
-        need = "stored estimates" if chosen.estimates else "the true sources"
-        raise InputError(f"method {name!r} needs {need}, so it runs only in experiments (bss bench)")
-    if chosen.missing_packages:
-        raise NotApplicable(f"method {name!r} needs the package {chosen.missing_packages[0]}: install it with pip")
-    fs = checked_rate(fs)
-    if n_sources is not None:
-        n_sources = whole_number(n_sources, "the number of sources", 1, MAX_SOURCES)
-    samples = checked_mixture(mixture, fs)
-    if mic_spacing is not None and not (isinstance(mic_spacing, Real) and 0 < float(mic_spacing) <= _WIDEST_ARRAY):
-        raise InputError(f"the microphone spacing must be in metres, above 0 and at most 100, not {mic_spacing!r}")
-    if geometry is not None:
-        geometry = checked_geometry(geometry, samples.shape[1])
-        mic_spacing = mic_spacing or float(geometry.spacings().max())
-        n_sources = n_sources or (None if geometry.sources is None else len(geometry.sources))
-        if geometry.sources is not None and len(geometry.sources) != n_sources:
-            raise InputError(f"the geometry lists {len(geometry.sources)} sources, but {n_sources} were asked for")
-    problem = Problem(
-        mixture=samples,
-        fs=fs,
-        n_sources=n_sources or chosen.sources or 0,
-        rng=np.random.default_rng(whole_number(seed, "the seed", 0, 2**64)),
-        mic_spacing=mic_spacing,
-        geometry=visible_geometry(geometry, chosen.track),
-    )
-    findings = examine(samples, fs, mic_spacing)
-    if geometry is None or geometry.sources is None:  # Nothing says that unrelated channels are meant.
-        findings = replace(findings, unrelated=False)
-    if not problem.n_sources:
-        problem = replace(problem, n_sources=_counted(problem, findings))
+    request = checked_request(mixture, fs, n_sources, method, mic_spacing, geometry, seed, options)
+    return run_pipeline(request).estimates
+
+
+def run_pipeline(
+    request: Request, progress: Callable[[int, int], None] | None = None, findings: Findings | None = None
+) -> Result:
+    """All that follows the checks, for `separate`, the command line and the benchmark alike.
+
+    progress: is called with the blocks done and their total, if there are several
+    findings: stand in for the examination
+    """
+    method, options, problem = request.method, request.options, request.problem
+
+    # Examine: which channels are faulty, and how many sources are there?
+    findings = findings or examine(problem.mixture, problem.fs, problem.mic_spacing)
+    problem = with_source_count(problem, findings)
+    if not method.is_recipe:
+        return _run_as_given(method, problem, options, findings)
+    method.check_source_count(problem.n_sources)
+    problem = replace(problem, n_sources=problem.n_sources + request.background)
+    if problem.n_sources == 1:
+        return Result(scratch.columns(problem.mixture, range(problem.mixture.shape[1]))[None])
+    check_findings(request, findings)
+
+    with nullcontext() if method.packages else one_blas_thread():  # The peers have only BLAS's threads.
+        # Repair: keep the channels that hear the scene, and put them in step.
+        repair = Repair.of(problem, findings, request.background)
+
+        # Block: a long recording is separated piece by piece, in bounded memory.
+        blocks = Blocks(repair.mended, request.background)
+        doubts = []
+        for block in blocks.problems(progress):
+            if is_constant(block.mixture):
+                blocks.add(np.repeat(block.mixture[None] / block.n_sources, block.n_sources, axis=0))
+                continue
+            # Normalise: unit power, no offset, and independent channels only.
+            normalisation = Normalisation.of(block.mixture)
+            check_channels(method, normalisation)
+            # Separate.
+            result = method.call(normalisation.applied(block), options)
+            doubts.append(result.doubts)
+            # Restore: the level and the channels first, and then the block's place.
+            blocks.add(normalisation.restored(result.estimates))
+            del result  # The next block needs the memory.
+
+        # Restore each channel's own time line, and fill the ends that only some channels cover.
+        images = repair.undone(blocks.images)
+        for margin in repair.margins():
+            margin.fill(images, _margin_images(request, margin.problem))
+        repair.fill_left_out(images)
+    return Result(images, reported(doubts))
+
+
+def _margin_images(request: Request, margin: Problem | None) -> Array | None:
+    """None if the margin has only one channel, or if the method cannot use its channels."""
+    if margin is None:
+        return None
+    margin = replace(margin, n_sources=margin.n_sources - request.background)
     try:
-        return (_run_built_in if chosen.built_in else _run_added)(chosen, problem, options, findings)
-    except NotApplicable as error:
-        raise NotApplicable(f"method {name!r} {error}") from None
+        return run_pipeline(replace(request, problem=margin), findings=Findings.none(margin.mixture)).estimates
+    except NotApplicable:
+        return None
 
 
-def _run_built_in(method: Method, problem: Problem, options: Mapping[str, Any], findings: Findings) -> Array:
-    token = examined.set(findings)
-    try:
-        return method.run(problem, options)
-    finally:
-        examined.reset(token)
+def _run_as_given(method: Method, problem: Problem, options: Mapping[str, Any], findings: Findings) -> Result:
+    """A user's method may rely on the mixture's shape and level, or need no spatial cues. It is never refused."""
+    if method.built_in:  # Doing nothing, which no repair should change.
+        return method.call(problem, options)
+    repair = Repair.of(problem, keeping_every_channel(findings, problem))
+    mended = replace(repair.mended, mixture=repair.mended.mixture.copy())  # It may write into its input.
+    return Result(repair.undone(method.call(mended, options).estimates))
 
 
-def _run_added(method: Method, problem: Problem, options: Mapping[str, Any], findings: Findings) -> Array:
-    """It may rely on the mixture's shape, or need no spatial cues. So it gets every channel, and is never refused."""
-    if findings.no_cues:
-        warn(f"spatial information is missing: {findings.no_cues}")
-    for index, reason in sorted(findings.left_out.items()):
-        warn(f"channel {index + 1} {reason}; consider leaving it out")
-    same_shape = Findings((0, len(problem.mixture)), clocks=findings.clocks, inverted=findings.inverted)
-    return repaired(lambda one: method.run(replace(one, mixture=one.mixture.copy()), options), problem, same_shape)
-
-
-def _counted(problem: Problem, findings: Findings) -> int:
-    from bss.initialization.source_count import count_sources
-
-    if findings.no_cues:
-        raise NotApplicable(f"the sources cannot be counted, because {findings.no_cues}")
-    fs, spacing = problem.fs, problem.mic_spacing
-    excerpt = spread_excerpts(mended(problem, findings).mixture, fs)
-    kept = independent_channels(np.atleast_2d(np.cov(excerpt.T)))
-    if len(kept) < 2:
-        raise NotApplicable("the sources cannot be counted without two channels that differ: give their number")
-    count = min(count_sources(excerpt[:, kept] / np.abs(excerpt).max(), fs, spacing), MAX_SOURCES)
-    warn(f"estimated {count} source{'s' * (count > 1)}; give the number if you know it")
-    return count
-
-
-def checked_geometry(given: GeometryLike, channels: int) -> Geometry:
-    origin = f"{given}" if isinstance(given, str | os.PathLike) else "the geometry"
-    if not isinstance(given, Geometry):
-        from bss.acoustics.geometry_file import load_geometry  # Validation is slow to import.
-
-        given = load_geometry(given)
-    if len(given.microphones) != channels:
-        raise InputError(f"{origin} lists {len(given.microphones)} microphones, but the audio has {channels} channels")
-    return given
+def run_in_experiment(method: Method, problem: Problem, options: Mapping[str, Any]) -> Result:
+    """Built-in separators take the way of `separate`. Any other method is judged on the scene as it is."""
+    if not method.is_recipe:
+        return method.call(problem, options)
+    # What a method is told about the channels is true of them as they are, so they must not be mended.
+    findings = Findings.none(problem.mixture) if method.knows_the_channels else None
+    return run_pipeline(Request(method, options, problem, may_be_hard_panned=True), findings=findings)

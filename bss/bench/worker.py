@@ -15,10 +15,10 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, Literal, Self
 
+from bss.api.separate import run_in_experiment
 from bss.base.arrays import Array
 from bss.base.errors import InputWarning, MethodFailure, NotApplicable
 from bss.bench.workflow.watching import watched
-from bss.methods.doubt import collected_doubts
 from bss.methods.plugins import load_one
 from bss.methods.registry import Method
 from bss.recording.problem import Problem
@@ -120,11 +120,11 @@ def attempt(
 ) -> Outcome:
     start = _clock()
     try:
-        with collected_doubts() as doubts:
-            estimates = method.run(problem, options)
-        return Outcome("ok", "", estimates, _clock() - start, any(doubts) if doubts else None)
+        result = run_in_experiment(method, problem, options)
+        doubtful = None if result.doubts is None else bool(result.doubts)
+        return Outcome("ok", "", result.estimates, _clock() - start, doubtful)
     except NotApplicable as error:
-        return Outcome("not applicable", one_line(str(error)))
+        return Outcome("not applicable", one_line(str(error).removeprefix(f"{method.title} ")))
     except MethodFailure as error:
         return Outcome("failed", one_line(str(error)))
     except (Exception, SystemExit) as error:

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from bss.api.separate import separate
+from bss.api.request import checked_request
+from bss.api.separate import run_pipeline
 from bss.audio.files import read_recording, write_audio
 from bss.base import scratch
 from bss.base.errors import InputError
@@ -19,7 +20,6 @@ from bss.cli.batch import folder_names, run_each
 from bss.cli.channels import numbering_explained, parse_channels, picked
 from bss.cli.terminal import compiling_explained, named_input, pairs, progress_bar
 from bss.methods.plugins import chosen_method
-from bss.recording import blocks
 
 
 @compiling_explained()
@@ -56,8 +56,8 @@ def _separate(
             mixture, geometry = picked(mixture, arguments.geometry, channels)
             known = (arguments.mic_spacing, geometry, arguments.seed)
             with numbering_explained(channels), progress_bar("Blocks") as report:
-                blocks.progress.set(report)
-                images = separate(mixture, fs, arguments.n_sources, arguments.method, *known, **options)
+                request = checked_request(mixture, fs, arguments.n_sources, arguments.method, *known, options)
+                images = run_pipeline(request, report).estimates
         outputs = {folder / f"source_{number}.wav": image for number, image in enumerate(np.atleast_3d(images), 1)}
         write_audio(outputs, fs)
     for stale in earlier - outputs.keys():  # From a run with more sources.

@@ -13,10 +13,10 @@ import numpy as np
 
 from bss.audio.checks import as_array
 from bss.base.arrays import Array
-from bss.base.errors import InputError, MethodFailure, unknown, warn
+from bss.base.errors import InputError, MethodFailure, NotApplicable, unknown, warn
 from bss.base.files import PACKAGE
 from bss.methods.options import converted, defaults_of
-from bss.recording.problem import TRACKS, Problem, Task, Track
+from bss.recording.problem import TRACKS, Problem, Result, Task, Track
 
 Separator = TypeVar("Separator", bound=Callable[..., Any])
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
@@ -48,6 +48,8 @@ class Method:
     is_command: bool = False
     mono: bool = False  # Whether its stored estimates count as one channel at any gain.
     trained_on: str = ""
+    is_recipe: bool = False  # Whether it counts on the pipeline for blocks, sound channels and unit power.
+    needs_cues: bool = False  # Whether a recipe is refused without spatial information.
 
     def training(self, options: Mapping[str, Any]) -> str:
         """What it was trained on when it runs with these options, or nothing if it is not trained."""
@@ -78,26 +80,42 @@ class Method:
     def options(self, given: Mapping[str, Any]) -> dict[str, Any]:
         return converted(self.function, self.name, given)
 
-    def run(self, problem: Problem, options: Mapping[str, Any]) -> Array:
-        """Images, or (sources, samples) at the first microphone; from a localiser, positions.
+    @property
+    def knows_the_channels(self) -> bool:
+        """Whether it is given true spatial parameters."""
+        return self.track in ("semi-blind", "oracle")
 
-        With the option `background`, a built-in method returns one more image, last.
-        """
-        result = self.function(problem, **options)
+    def refusal(self, reason: str) -> NotApplicable:
+        return NotApplicable(f"{self.title} {reason}")
+
+    @property
+    def title(self) -> str:
+        return f"{'localiser' if self.task == 'localization' else 'method'} {self.name!r}"
+
+    def check_source_count(self, count: int) -> None:
+        if self.sources not in (None, count):
+            raise self.refusal(f"gives {self.sources} sources, not {count}")
+
+    def call(self, problem: Problem, options: Mapping[str, Any]) -> Result:
+        """Calls the bare function, and checks what it returns. `bss.api.separate` has the steps around it."""
         try:
-            values = as_array(result)
+            returned = self.function(problem, **options)
+        except NotApplicable as error:
+            raise self.refusal(str(error)) from None
+        result = returned if isinstance(returned, Result) else Result(returned)
+        try:
+            values = as_array(result.estimates)
         except ValueError:
             raise MethodFailure("returned parts that differ in shape, not one array") from None
         if values.dtype.kind not in "fiu":
-            raise MethodFailure(f"returned {type(result).__name__} ({values.dtype}), not an array of real numbers")
+            raise MethodFailure(f"returned {type(returned).__name__} ({values.dtype}), not an array of real numbers")
         if self.task == "localization":
             _check_positions(values, problem.n_sources)
         else:
-            background = self.built_in and bool(options.get("background"))
-            values = as_estimates(values, (problem.n_sources + background, *problem.mixture.shape))
+            values = as_estimates(values, (problem.n_sources, *problem.mixture.shape))
         if not (np.isfinite(values.min()) and np.isfinite(values.max())):
             raise MethodFailure("returned NaN or infinite samples")
-        return values
+        return Result(values, result.doubts)
 
 
 def _check_positions(positions: Array, sources: int) -> None:

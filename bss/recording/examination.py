@@ -12,7 +12,7 @@ from bss.recording.channel import Channel, Clock
 from bss.recording.comparison import Comparison
 from bss.recording.synchrony import SHORTEST_SECONDS, Link, link
 
-_DEAD = 1e-6  # Of the loudest channel's level. Dead channels and exact copies are left to the conditioning.
+_DEAD = 1e-6  # Of the loudest channel's level. Dead channels and exact copies are left to the normalisation.
 _EXACT = 1e-9
 _STEADY, _LIVELY = 1.5, 4.0  # Liveliness: dense music has about 2, and speech 5 or more.
 _WIDE = 1.5  # Metres. Microphones further apart need not have anything in common.
@@ -43,6 +43,18 @@ class Findings:
     twins: dict[int, int] = field(default_factory=dict)
     no_cues: str = ""
     unrelated: bool = False
+
+    @classmethod
+    def none(cls, mixture: Array) -> "Findings":
+        """Those of a sound (samples, channels) mixture."""
+        return cls((0, len(mixture)))
+
+    def own_span(self, index: int) -> tuple[int, int]:
+        """`span` in the samples of one channel."""
+        clock = self.clocks.get(index, Clock())
+        start, stop = self.span
+        begin = round(float(clock.own(start)))
+        return begin, begin + round((stop - start) * (1 + clock.drift))
 
 
 @dataclass(frozen=True)

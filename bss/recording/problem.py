@@ -1,12 +1,13 @@
-"""What a method is given."""
+"""What a method is given, and what it returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from bss.acoustics.geometry import Geometry
 from bss.audio.midi import Score
+from bss.base import scratch
 from bss.base.arrays import Array
 
 Track = Literal["blind", "informed", "semi-blind", "oracle"]
@@ -67,6 +68,38 @@ class Problem:
     score: Score | None = None
 
 
+@dataclass(frozen=True)
+class Result:
+    """What a method returns.
+
+    estimates: images, (sources, samples, channels), or (sources, samples) at the first microphone; or positions
+    doubts: why the method doubts them. Empty if it has checked and trusts them, and None if it does not check
+    """
+
+    estimates: Array
+    doubts: tuple[str, ...] | None = None
+
+
 def visible_geometry(geometry: Geometry | None, track: Track, task: Task = "separation") -> Geometry | None:
     hidden = {"sources", "t60"} if task == "localization" else {"sources", "room", "t60"} if track == "blind" else set()
     return geometry and geometry.changed(**dict.fromkeys(hidden))
+
+
+def with_channels(problem: Problem, kept: list[int]) -> Problem:
+    geometry, covariances = problem.geometry, problem.spatial_covariances
+    return replace(
+        problem,
+        mixture=scratch.columns(problem.mixture, kept),
+        geometry=geometry and geometry.with_channels(kept),
+        responses=None if problem.responses is None else problem.responses[..., kept],
+        spatial_covariances=None if covariances is None else covariances[..., kept, :][..., kept],
+        images=None if problem.images is None else problem.images[..., kept],
+    )
+
+
+def between(problem: Problem, start: int, stop: int) -> Problem:
+    """The part from sample `start` to `stop`."""
+    score, shift = problem.score, start / problem.fs
+    if score is not None and start:
+        score = tuple(notes - [shift, shift, 0] for notes in score)
+    return replace(problem, mixture=problem.mixture[start:stop], score=score)

@@ -1,42 +1,70 @@
-"""Runs a method on the mended recording, and returns its images on each channel's own time line."""
+"""Mends a recording for a method, and puts the method's images back on each channel's own time line."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from bss.audio.files import resampled_blocks
 from bss.base import scratch
 from bss.base.arrays import Array
-from bss.base.errors import NotApplicable, warn
-from bss.clustering.alignment.permutation import best_orders
+from bss.base.errors import warn
 from bss.recording.channel import Clock
+from bss.recording.ends import Margin, margins_of
 from bss.recording.examination import Findings
-from bss.recording.margins import by_timbre
-from bss.recording.problem import Problem
+from bss.recording.problem import Problem, between, with_channels
 
-Separate = Callable[[Problem], Array]
-
-_CONTEXT_SECONDS = 15
-_MARGIN_SECONDS = 0.02
 _APART = 0.5  # Metres. Further apart, an offset is found only roughly, so the spacing does not bound the delays.
-_ANY_RATE = 1e4
+_ANY_RATE = 1e4  # Hertz. Only the ratio of two rates matters to the resampler.
 _FAINT = 0.03  # Of the level of the channels that are kept.
 
 
-def with_channels(problem: Problem, kept: list[int]) -> Problem:
-    geometry, covariances = problem.geometry, problem.spatial_covariances
-    return replace(
-        problem,
-        mixture=scratch.columns(problem.mixture, kept),
-        geometry=geometry and geometry.with_channels(kept),
-        responses=None if problem.responses is None else problem.responses[..., kept],
-        spatial_covariances=None if covariances is None else covariances[..., kept, :][..., kept],
-        images=None if problem.images is None else problem.images[..., kept],
-    )
+@dataclass(frozen=True)
+class Repair:
+    """A problem as it was `given`, and as it is `mended`. With `background`, the last image is not a source."""
+
+    given: Problem
+    mended: Problem
+    findings: Findings
+    background: bool
+
+    @classmethod
+    def of(cls, problem: Problem, findings: Findings, background: bool = False) -> "Repair":
+        """Warns of each fault that it mends."""
+        is_whole = findings.span == (0, len(problem.mixture))
+        if is_whole and not (findings.left_out or findings.clocks or findings.inverted):
+            return cls(problem, problem, findings, background)
+        _report(findings, problem.fs)
+        return cls(problem, mended(problem, findings), findings, background)
+
+    def undone(self, estimates: Array) -> Array:
+        """From the mended mixture's (sources, samples, channels) images to the given one's, or likewise for mono."""
+        if self.mended is self.given:
+            return estimates
+        mixture, findings = self.given.mixture, self.findings
+        separated = np.atleast_3d(estimates if estimates.dtype.kind == "f" else estimates.astype(float))
+        if separated.dtype.itemsize < 4:
+            separated = separated.astype(np.float32)
+        is_mono = estimates.ndim == 2
+        images = scratch.zeros((len(separated), len(mixture), 1 if is_mono else mixture.shape[1]), separated.dtype)
+        for place, index in enumerate(_kept(self.given, findings)[: separated.shape[2]]):
+            for image, own in zip(images, separated, strict=True):
+                _to_own_time(own[:, place], index, findings, image[:, index])
+            if not is_mono:
+                _share_out_lost(mixture[:, index], self.mended.mixture[:, place], index, findings, images[..., index])
+        return images[..., 0] if is_mono else images
+
+    def margins(self) -> Iterator[Margin]:
+        """The ends of the recording that were not separated, because some channels do not cover them."""
+        if self.mended is not self.given:
+            yield from margins_of(self.given, self.findings, self.background)
+
+    def fill_left_out(self, images: Array) -> None:
+        """Writes the channels that were left out into the (sources, samples, channels) images."""
+        _fill_left_out(self.given.mixture, self.findings, images, self.mended.mixture, self.background)
 
 
-def report(findings: Findings, fs: int) -> None:
+def _report(findings: Findings, fs: int) -> None:
     for index, reason in sorted(findings.left_out.items()):
         warn(f"channel {index + 1} {reason}; it is left out")
     for index in findings.inverted:
@@ -47,15 +75,15 @@ def report(findings: Findings, fs: int) -> None:
             side = "later" if clock.offset > 0 else "earlier"
             found.append(f"an offset of {abs(clock.offset) / fs:.4f} s (the same sound comes {side} in it)")
         if clock.drift:
-            pace = "fast" if clock.drift > 0 else "slow"
-            found.append(f"a clock drift of {abs(clock.drift) * 1e6:.1f} ppm (it runs {pace})")
+            speed = "fast" if clock.drift > 0 else "slow"
+            found.append(f"a clock drift of {abs(clock.drift) * 1e6:.1f} ppm (it runs {speed})")
         warn(f"channel {index + 1} has {' and '.join(found)}; this is undone for the separation")
 
 
 def mended(problem: Problem, findings: Findings) -> Problem:
     """The channels that hear the scene, in step and in one polarity, for as long as all of them sound."""
     kept = _kept(problem, findings)
-    inner = _between(with_channels(problem, kept) if findings.left_out else problem, *findings.span)
+    inner = between(with_channels(problem, kept) if findings.left_out else problem, *findings.span)
     if findings.clocks or findings.inverted:
         common = scratch.zeros(inner.mixture.shape, inner.mixture.dtype)
         for place, index in enumerate(kept):
@@ -70,27 +98,14 @@ def _kept(problem: Problem, findings: Findings) -> list[int]:
     return [index for index in range(problem.mixture.shape[1]) if index not in findings.left_out]
 
 
-def _between(problem: Problem, start: int, stop: int) -> Problem:
-    score, shift = problem.score, start / problem.fs
-    if score is not None and start:
-        score = tuple(notes - [shift, shift, 0] for notes in score)
-    return replace(problem, mixture=problem.mixture[start:stop], score=score)
-
-
-def _own_span(index: int, findings: Findings) -> tuple[int, int]:
-    clock, (start, stop) = findings.clocks.get(index, Clock()), findings.span
-    begin = round(float(clock.own(start)))
-    return begin, begin + round((stop - start) * (1 + clock.drift))
-
-
 def _to_common_time(own: Array, index: int, findings: Findings, out: Array) -> None:
     ratio = 1 / (1 + findings.clocks.get(index, Clock()).drift)
-    _stretch(own, _own_span(index, findings), ratio, index in findings.inverted, out, (0, len(out)))
+    _stretch(own, findings.own_span(index), ratio, index in findings.inverted, out, (0, len(out)))
 
 
 def _to_own_time(common: Array, index: int, findings: Findings, out: Array) -> None:
     ratio = 1 + findings.clocks.get(index, Clock()).drift
-    _stretch(common, (0, len(common)), ratio, index in findings.inverted, out, _own_span(index, findings))
+    _stretch(common, (0, len(common)), ratio, index in findings.inverted, out, findings.own_span(index))
 
 
 def _stretch(
@@ -103,31 +118,6 @@ def _stretch(
         if first < last:
             out[first:last] = (-block if inverted else block)[first - place : last - place]
         place += len(block)
-
-
-def repaired(separate: Separate, problem: Problem, findings: Findings, background: bool = False) -> Array:
-    """With `background`, the last image is not a source. Where `separate` gives one channel, so does this."""
-    mixture = problem.mixture
-    if findings.span == (0, len(mixture)) and not (findings.left_out or findings.clocks or findings.inverted):
-        return separate(problem)
-    report(findings, problem.fs)
-    inner = mended(problem, findings)
-    result = separate(inner)
-    separated = np.atleast_3d(result if result.dtype.kind == "f" else result.astype(float))
-    if separated.dtype.itemsize < 4:
-        separated = separated.astype(np.float32)
-    images = scratch.zeros((len(separated), len(mixture), mixture.shape[1] if result.ndim == 3 else 1), separated.dtype)
-    for place, index in enumerate(_kept(problem, findings)[: separated.shape[2]]):
-        for image, own in zip(images, separated, strict=True):
-            _to_own_time(own[:, place], index, findings, image[:, index])
-        if result.ndim == 3:
-            _share_out_lost(mixture[:, index], inner.mixture[:, place], index, findings, images[..., index])
-    if result.ndim == 2:
-        return images[..., 0]
-    for leading in (True, False):
-        _separate_margins(separate, problem, findings, images, leading, background)
-    _fill_left_out(mixture, findings, images, inner.mixture, background)
-    return images
 
 
 def _share_out_lost(own: Array, common: Array, index: int, findings: Findings, images: Array) -> None:
@@ -166,58 +156,3 @@ def _fill_left_out(mixture: Array, findings: Findings, images: Array, kept: Arra
                 images[-1, span, index] += rest
             elif is_shared:
                 images[:, span, index] += rest / len(images)
-
-
-def _separate_margins(
-    separate: Separate, problem: Problem, findings: Findings, images: Array, leading: bool, background: bool
-) -> None:
-    """Before or after the common span, the channels of each recorder go on by themselves."""
-    fs, recorders = problem.fs, dict[Clock, list[int]]()
-    for index in findings.extents:
-        recorders.setdefault(findings.clocks.get(index, Clock()), []).append(index)
-    for channels in recorders.values():
-        start, stop = _own_span(channels[0], findings)
-        extents = {index: findings.extents[index] for index in sorted(channels)}
-        lengths = {index: start - first if leading else last - stop for index, (first, last) in extents.items()}
-        lengths = {index: length for index, length in lengths.items() if length > _MARGIN_SECONDS * fs}
-        context = min(stop - start, _CONTEXT_SECONDS * fs)
-        known = slice(start, start + context) if leading else slice(stop - context, stop)
-        done = dict.fromkeys(lengths, 0)
-        if len(lengths) > 1:
-            together = [index for index, length in lengths.items() if length > 0.9 * sorted(lengths.values())[-2]]
-            length = min(lengths[index] for index in together)
-            margin = slice(start - length, start) if leading else slice(stop, stop + length)
-            if _by_method(separate, problem, findings, images, together, margin, known, background):
-                done |= dict.fromkeys(together, length)
-        for index, length in lengths.items():
-            rest = (start - length, start - done[index]) if leading else (stop + done[index], stop + length)
-            for span in scratch.spans(*rest):
-                images[:, span, index] = by_timbre(problem.mixture[span, index], images[:, known, index], fs)
-
-
-def _by_method(
-    separate: Separate,
-    problem: Problem,
-    findings: Findings,
-    images: Array,
-    channels: list[int],
-    margin: slice,
-    known: slice,
-    background: bool,
-) -> bool:
-    """Separates the margin together with a part that is known, which shows the order of the sources."""
-    start, stop = min(margin.start, known.start), max(margin.stop, known.stop)
-    part = with_channels(_between(problem, start, stop), channels)
-    signs = np.array([-1 if index in findings.inverted else 1 for index in channels], part.mixture.dtype)
-    np.multiply(part.mixture, signs, out=part.mixture)
-    try:
-        separated = separate(part)
-    except NotApplicable:
-        return False
-    order, movable = np.arange(len(images)), len(images) - background
-    again = separated[:movable, known.start - start : known.stop - start] * signs
-    likeness = np.tensordot(images[:movable, known][..., channels], again, ([1, 2], [1, 2]))
-    order[:movable] = best_orders(likeness[None])[0]
-    for span in scratch.spans(margin.start, margin.stop):
-        images[:, span, channels] = separated[order, span.start - start : span.stop - start] * signs
-    return True

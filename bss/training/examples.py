@@ -13,6 +13,7 @@ from bss.base.errors import InputWarning
 from bss.gaussian.neural.weights import read_arrays, write_arrays
 from bss.methods.auto.draft import first_draft
 from bss.methods.auto.neural_pass import RATE
+from bss.methods.auto.settings import Settings
 from bss.methods.blind_starts import blind_directions
 from bss.recording.problem import Problem
 from bss.scenes.scene import Scene
@@ -79,7 +80,7 @@ def drafted(scene: Scene, sources: int, background: bool) -> Example:
     problem = Problem(mixture=mixture / level, fs=RATE, n_sources=sources + background, mic_spacing=scene.mic_spacing)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
-        draft = first_draft(problem, blind_directions(problem, sources), _ITERATIONS, "nothing", background)
+        draft = first_draft(problem, blind_directions(problem, sources), Settings(_ITERATIONS, background))
     return Example(problem.mixture, truth / level, draft.images)
 
 

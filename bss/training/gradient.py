@@ -14,7 +14,7 @@ def loss_and_gradient(state: NeuralPass, example: Example) -> tuple[float, Array
     With the filters W_j = v_j R_j S^-1 and the images y_j = W_j x, a change of log v_k moves y_j by
     (y_k if j = k, else 0) - W_j y_k. So the gradient needs only the Wiener filter, applied to each image.
     """
-    posterior, stft, correction = state.posterior(), state.stft.transform, state.spectral.correction
+    posterior, stft, correction = state.posterior(), state.spectrogram.transform, state.spectral.correction
     assert isinstance(stft, Stft) and correction is not None
     spectra = posterior.images(state.coefficients)
     images = state.signals(spectra)

@@ -3,7 +3,6 @@
 import shutil
 import tracemalloc
 import warnings
-from dataclasses import replace
 from types import SimpleNamespace
 
 import numba
@@ -15,8 +14,7 @@ import bss
 from bss.api import separate as separation
 from bss.audio.files import read_audio, read_recording, resample, resampled_blocks
 from bss.base import scratch
-from bss.methods import recipe as conditioning
-from bss.methods import registry
+from bss.methods.recipe import recipe
 from bss.numerics import jit
 from bss.recording import blocks
 from bss.recording.channel import Clock
@@ -36,8 +34,7 @@ def halves(problem, *, background=False):
 @pytest.fixture
 def small(folder, monkeypatch):
     """Limits under which a minute at 4 kHz is a long recording."""
-    conditioning.recipe("halves")(halves)
-    registry.register(replace(registry._methods.pop("halves"), origin=registry.find_method("auto").origin))
+    recipe("halves")(halves)
     monkeypatch.setattr(blocks, "WHOLE_SAMPLES", 0)
     monkeypatch.setattr(blocks, "BLOCK_SAMPLES", 0)
     monkeypatch.setattr(scratch, "SPAN_SAMPLES", 30_011)

@@ -10,6 +10,7 @@ import bss
 from bss.acoustics.field import diffuse_covariance, direct_paths, pickup
 from bss.acoustics.geometry import headings
 from bss.acoustics.geometry_file import geometry_content
+from bss.api.separate import run_in_experiment
 from bss.audio.files import write_audio
 from bss.bench.workspace import shipped_cards
 from bss.localization.gcc import Spectra, correlations, cross_spectra, pair_delays
@@ -99,7 +100,7 @@ def test_the_real_quartet_is_found_part_by_part(shared):
     scene, method = scene_of("hall-ensembles", "1+2+3+4", bach10=shared / "bach10"), find_method("srp-phat-score")
     problem = problem_for(scene, method, {})
     assert problem.geometry.sources is None
-    assert np.linalg.norm(method.run(problem, {}) - scene.geometry.sources, axis=1).max() < 0.3
+    assert np.linalg.norm(run_in_experiment(method, problem, {}).estimates - scene.geometry.sources, axis=1).max() < 0.3
 
 
 def test_the_command_follows_a_midi_score_and_draws_the_map(cli, folder):

@@ -11,7 +11,7 @@ from bss.bench.worker import attempt
 from bss.clustering.activity import Activity
 from bss.clustering.cacgmm import cluster, shape_matrices_from, whitened_covariances
 from bss.clustering.frame_clustering import frame_shares
-from bss.methods.auto.doubt import hedged
+from bss.methods.auto.doubt import shrunk_to_mean
 from bss.methods.registry import find_method
 from tests.helpers import complex_normal, mean_sdr
 
@@ -70,8 +70,8 @@ def test_a_bin_without_a_say_might_as_well_be_absent(rng):
 
 def test_hedging_keeps_the_sum_and_spares_a_decisive_result(rng):
     images = rng.standard_normal((3, 100, 2))
-    np.testing.assert_array_equal(hedged(images, 0.7, False), images)
-    vague = hedged(images, 0.3, False)
+    np.testing.assert_array_equal(shrunk_to_mean(images, 0.7, False), images)
+    vague = shrunk_to_mean(images, 0.3, False)
     np.testing.assert_allclose(vague.sum(0), images.sum(0), atol=1e-12)
     assert vague.std(0).mean() < 0.5 * images.std(0).mean()
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import bss
+from bss.api.separate import run_in_experiment
 from bss.bench.evaluation import problem_for
 from bss.methods.registry import all_methods
 
@@ -29,12 +30,14 @@ def test_the_contract(method, scenes):
     for scene in map(shortened, scenes.values()):
         problem = problem_for(scene, method, options)
         try:
-            images = method.run(problem, options)  # Checks the shape, and that all is finite.
+            images = run_in_experiment(method, problem, options).estimates  # Checks the shape, and that all is finite.
         except bss.NotApplicable:
             continue
         applied += 1
         np.testing.assert_array_equal(problem.mixture, scene.mixture)
-        np.testing.assert_array_equal(method.run(problem_for(scene, method, options), options), images)
+        np.testing.assert_array_equal(
+            run_in_experiment(method, problem_for(scene, method, options), options).estimates, images
+        )
         assert (
             method.task == "localization" or 0.1 < np.linalg.norm(images.sum(0)) / np.linalg.norm(scene.mixture) < 1.5
         )

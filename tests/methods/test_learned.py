@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 import bss
+from bss.api.request import checked_request
+from bss.api.separate import run_pipeline
 from bss.audio.files import resample
 from bss.methods.registry import find_method
 from bss.recording import blocks
@@ -34,9 +36,8 @@ def test_it_works_in_blocks(scenes, monkeypatch):
     truth = np.tile(np.stack([resample(image, scene.fs, 8000) for image in scene.images]), (1, 4, 1))
     monkeypatch.setattr(blocks, "WHOLE_SAMPLES", 1)
     monkeypatch.setattr(blocks, "BLOCK_SAMPLES", 1)
-    token = blocks.progress.set(lambda done, total: steps.append(total))
-    images = bss.separate(truth.sum(0), 8000, 2, "learned")
-    blocks.progress.reset(token)
+    request = checked_request(truth.sum(0), 8000, 2, "learned", None, None, 0, {})
+    images = run_pipeline(request, lambda done, total: steps.append(total)).estimates
     assert steps[-1] > 1
     assert mean_sdr(truth, images) > 6
 

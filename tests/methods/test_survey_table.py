@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 import bss
+from bss.api.separate import run_in_experiment
 from bss.bench.evaluation import problem_for
 from bss.gaussian.neural.weights import load_network, save_network
 from bss.methods.registry import all_methods
@@ -36,7 +37,7 @@ def test_the_experiment_scores_the_documented_calls():
 def test_each_row_separates(scenes, row):
     scene, method = scenes["two-talkers"], all_methods()[CALLS[row][0]]
     options = method.options(CALLS[row][1] | ({"iterations": 2} if method.name == "gaussian" else {}))
-    images = method.run(problem_for(scene, method, options), options)
+    images = run_in_experiment(method, problem_for(scene, method, options), options).estimates
     assert mean_sdr(scene.images, images) > mean_sdr(scene.images, [scene.mixture / 2] * 2) + 1
 
 

@@ -7,6 +7,8 @@ import pytest
 import soxr
 
 import bss
+from bss.api.request import checked_request
+from bss.api.separate import run_pipeline
 from bss.methods.registry import all_methods
 from bss.recording import blocks
 from tests.helpers import mean_sdr
@@ -105,9 +107,8 @@ def test_a_source_keeps_its_output_across_blocks_and_a_long_pause(monkeypatch):
     monkeypatch.setattr(blocks, "WHOLE_SAMPLES", 0)
     monkeypatch.setattr(blocks, "BLOCK_SAMPLES", 20 * 8000)
     steps = []
-    token = blocks.progress.set(lambda done, total: steps.append((done, total)))
-    estimates = bss.separate(images.sum(0), 8000, 3, iterations=3)
-    blocks.progress.reset(token)
+    request = checked_request(images.sum(0), 8000, 3, "auto", None, None, 0, {"iterations": 3})
+    estimates = run_pipeline(request, lambda done, total: steps.append((done, total))).estimates
     np.testing.assert_allclose(estimates.sum(0), images.sum(0), atol=1e-7)
     first, last = (bss.score(images[:, part], estimates[:, part]) for part in (slice(80000), slice(-80000, None)))
     assert first.permutation.tolist() == last.permutation.tolist() and min(*first.sdr, *last.sdr) > 5

@@ -10,12 +10,13 @@ import soundfile
 import soxr
 
 import bss
+from bss.api.separate import run_in_experiment
 from bss.bench.workspace import shipped_cards
-from bss.methods import recipe as conditioning
+from bss.methods.recipe import recipe
 from bss.methods.registry import find_method
 from bss.recording import blocks
 from bss.recording.channel import Clock
-from bss.recording.examination import examine
+from bss.recording.examination import Findings, examine
 from bss.scenes.faults import Faulty
 from bss.scenes.rooms.simulation import RoomScene
 from bss.scenes.sources.speech import speech
@@ -68,7 +69,7 @@ def test_healthy_input_gives_the_same_bits_as_without_the_checks(scenes, monkeyp
         assert is_healthy(scene.mixture, scene.mic_spacing), scene.name
     mixture = scenes["two-talkers"].mixture
     checked, said = separated(mixture, "duet")
-    monkeypatch.setattr(conditioning, "repaired", lambda separate, problem, *_: separate(problem))
+    monkeypatch.setattr("bss.api.separate.examine", lambda mixture, *_: Findings.none(mixture))
     assert not said and np.array_equal(checked, separated(mixture, "duet")[0])
 
 
@@ -197,8 +198,8 @@ def test_experiments_refuse_dual_mono_but_keep_hard_panned_scenes(pair, rng):
     cases = list(without_cues(pair, rng))
     first, last = (bss.Problem(mixture=mixture, fs=FS, n_sources=2) for mixture, _ in (cases[0], cases[-1]))
     with pytest.raises(bss.NotApplicable, match="dual mono"):
-        find_method("duet").run(first, {})
-    assert find_method("duet").run(last, {}).any()
+        run_in_experiment(find_method("duet"), first, {})
+    assert run_in_experiment(find_method("duet"), last, {}).estimates.any()
 
 
 @pytest.mark.parametrize("method", ["auto", "duet"])
@@ -241,9 +242,12 @@ def test_the_background_is_one_more_image_and_stays_last_in_blocks(folder, monke
         gains = {2: [0.9, 0.1], 3: [[0.6, 0.3, 0.1], [0.1, 0.3, 0.6]][len(calls) % 2]}[problem.n_sources]
         return np.multiply.outer(gains, problem.mixture)
 
-    conditioning.recipe("shares")(shares)
+    recipe("shares")(shares)
     mixture = rng.standard_normal((25 * 4000, 2))
-    run = find_method("shares").function
+
+    def run(problem, **options):
+        return run_in_experiment(find_method("shares"), problem, options).estimates
+
     assert len(run(bss.Problem(mixture=mixture, fs=4000, n_sources=1), background=True)) == 2
     monkeypatch.setattr(blocks, "WHOLE_SAMPLES", 0)
     monkeypatch.setattr(blocks, "BLOCK_SAMPLES", 0)

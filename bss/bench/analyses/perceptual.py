@@ -6,6 +6,7 @@ PEASS is far slower than any of the methods. So they separate the whole scene, a
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from bss.api.separate import run_in_experiment
 from bss.bench.evaluation import problem_for
 from bss.bench.workflow.versions import version_of
 from bss.methods.registry import find_method
@@ -27,7 +28,7 @@ def excerpt_scores(names: Sequence[str], scenes: Iterable[Scene]) -> Iterator[di
         scorer, excerpt = Scorer(scene.images), _middle(scene)
         for method in map(find_method, names):
             options = THESIS_OPTIONS.get(method.name, {})
-            estimates = method.run(problem_for(scene, method, options), options)
+            estimates = run_in_experiment(method, problem_for(scene, method, options), options).estimates
             ratios = scorer(estimates)
             matched = estimates[ratios.permutation]
             scores = {"sdr": ratios.sdr, **perceptual_scores(scene.images[:, excerpt], matched[:, excerpt], scene.fs)}

@@ -12,6 +12,7 @@ from itertools import product
 from math import log2
 from typing import Any
 
+from bss.api.separate import run_in_experiment
 from bss.base.errors import InputError
 from bss.bench.evaluation import problem_for
 from bss.localization.score_masks import harmonic_band_masks
@@ -63,7 +64,9 @@ def _one_of_each_size(scenes: Iterable[Scene]) -> list[Scene]:
 
 def _method_case(name: str, scene: Scene, **options: Any) -> Case:
     method = find_method(name)
-    return Case(name, len(scene.images), partial(method.run, problem_for(scene, method, options), options))
+    return Case(
+        name, len(scene.images), partial(run_in_experiment, method, problem_for(scene, method, options), options)
+    )
 
 
 def panned_times(scenes: Iterable[Scene]) -> Iterator[dict[str, Any]]:

@@ -1,4 +1,8 @@
-"""What `auto` can tell about a recording and about its own result, without the truth."""
+"""What `auto` can tell about a recording and about its own result, without the truth.
+
+Masks have the shape (sources, frequencies, frames), and images (sources, samples, channels). The thresholds were
+chosen on validation scenes.
+"""
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -8,33 +12,44 @@ from bss.clustering.loudness import floor_directness, floor_share
 from bss.methods.spectrogram import Spectrogram
 from bss.transforms.covariance import summed_powers
 
-_TURN_SECONDS = 1.0
-_EXCLUSIVE = 0.78
-_HIGH_FLOOR = 0.093
-_DIRECT_FLOOR = 0.8
+SHORT_SECONDS = 3.0  # In less, a talker says only a few words.
+
+_LOWEST_VOICE_HZ = 90.0  # Steady sound below it hides no talker.
+_STEADY_SHARE = 0.093  # Of the power. Speech alone leaves less than this sounding all the time.
+_DIRECT_FLOOR = 0.8  # Above it, the steady sound comes from where the sources are, and so belongs to them.
+
+_TURN_SECONDS = 1.0  # Longer than the gaps between words, in which simultaneous talkers alternate too.
+_EXCLUSIVE_SHARE = 0.78  # Of each second's power. The leader among simultaneous talkers has less.
+_LOUD_QUANTILE = 0.95  # A source's own level, which a few peaks do not move.
+
+# Below either, results were poor more often than not.
 _LEAST_DECISIVENESS = 0.56
 _LEAST_AGREEMENT_DB = 15.0
-SHORT_SECONDS = 3.0
-_RUMBLE_HZ = 90.0
+
+# The weight that the images keep against their mean, by the masks' decisiveness. It is linear in between.
+_TRUST_BY_DECISIVENESS = {0.35: 0.3, 0.45: 0.45, 0.55: 0.95, 0.6: 1.0}
+_TRUST_IN_NOISE = 0.8  # At least. Noise makes masks vague without making them wrong.
 
 
 def _is_steady(spectrogram: Spectrogram) -> bool:
-    return floor_share(summed_powers(spectrogram.coefficients)[spectrogram.frequencies > _RUMBLE_HZ]) > _HIGH_FLOOR
+    power = summed_powers(spectrogram.coefficients)
+    return floor_share(power[spectrogram.frequencies > _LOWEST_VOICE_HZ]) > _STEADY_SHARE
 
 
 def is_noisy(spectrogram: Spectrogram) -> bool:
     """Whether much of the sound is steady, and does not come from where the sources are."""
-    return (
-        _is_steady(spectrogram) and floor_directness(spectrogram.coefficients, spectrogram.frequencies) < _DIRECT_FLOOR
-    )
+    if not _is_steady(spectrogram):
+        return False
+    return floor_directness(spectrogram.coefficients, spectrogram.frequencies) < _DIRECT_FLOOR
 
 
 def take_turns(spectrogram: Spectrogram, masks: Array, seconds: float) -> bool:
-    """Whether one source has most of the power of each second."""
+    """Whether one source has most of the power of each second, in a recording that lasts so many `seconds`."""
     powers = (masks * summed_powers(spectrogram.coefficients)).sum(1)
     powers = uniform_filter1d(powers, max(1, round(powers.shape[1] * _TURN_SECONDS / seconds)))
-    powers /= np.quantile(powers, 0.95, axis=1, keepdims=True) + TINY  # Or one loud source would pass for turns.
-    return len(masks) > 1 and bool(powers.max(0).sum() > _EXCLUSIVE * powers.sum())
+    # Or one loud source would pass for turns.
+    powers /= np.quantile(powers, _LOUD_QUANTILE, axis=1, keepdims=True) + TINY
+    return len(masks) > 1 and bool(powers.max(0).sum() > _EXCLUSIVE_SHARE * powers.sum())
 
 
 def decisiveness(spectrogram: Spectrogram, masks: Array) -> float:
@@ -45,12 +60,11 @@ def decisiveness(spectrogram: Spectrogram, masks: Array) -> float:
     return float((len(masks) * largest - 1) / (len(masks) - 1))
 
 
-def hedged(images: Array, decisive: float, noise: bool) -> Array:
-    """Draws the images toward their mean when the masks were vague, which costs less than a wrong guess.
-
-    Noise makes masks vague without making them wrong.
-    """
-    trust = max(float(np.interp(decisive, (0.35, 0.45, 0.55, 0.6), (0.3, 0.45, 0.95, 1))), 0.8 * noise)
+def shrunk_to_mean(images: Array, decisive: float, noise: bool) -> Array:
+    """Draws the images toward their mean when the masks were vague, which costs less than a wrong guess."""
+    trust = float(np.interp(decisive, list(_TRUST_BY_DECISIVENESS), list(_TRUST_BY_DECISIVENESS.values())))
+    if noise:
+        trust = max(trust, _TRUST_IN_NOISE)
     return images if trust == 1 else np.asarray(trust * images + (1 - trust) * images.mean(0))
 
 
@@ -68,6 +82,8 @@ def cause_of_doubt(spectrogram: Spectrogram, seconds: float, decisive: float, ag
 
 
 def agreement(first: Array, second: Array) -> float:
-    """The mean SDR, in dB, of one estimate of the (J, samples, I) images against another."""
-    powers, errors = (np.einsum("jsi,jsi->j", one, one) + TINY for one in (first, first - second))
+    """The mean SDR, in dB, of one estimate of the images against another."""
+    difference = first - second
+    powers = np.einsum("jsi,jsi->j", first, first) + TINY
+    errors = np.einsum("jsi,jsi->j", difference, difference) + TINY
     return float(10 * np.log10(powers / errors).mean())

@@ -1,7 +1,8 @@
-"""What `auto` and `learned` share: the start, the first pass of EM, and the checks of the result."""
+"""From a mixture to first images: masks from the better start, then one pass of EM."""
 
 import logging
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,70 +10,89 @@ from bss.base.arrays import Array
 from bss.base.errors import warn
 from bss.clustering.loudness import noise_shares
 from bss.initialization.directions import DRY_DB, Directions
-from bss.methods.auto.doubt import agreement, cause_of_doubt, decisiveness, is_noisy, take_turns
+from bss.methods.auto.doubt import decisiveness, is_noisy, take_turns
 from bss.methods.auto.refinement import Refinement
+from bss.methods.auto.settings import Settings
 from bss.methods.auto.starts import best_masks
-from bss.methods.doubt import report_doubt
 from bss.methods.spectrogram import Spectrogram
 from bss.recording.problem import Problem
 from bss.transforms.covariance import summed_powers
 
 _log = logging.getLogger("bss")
 
-FRAMES_PER_WINDOW = 16  # A window is at most this fraction of the recording.
+
+class Windows(NamedTuple):
+    """In seconds."""
+
+    clustering: float
+    first_pass: float
+    second_pass: float
+
+
+# By the least direct-to-reverberant ratio, in dB. A window should hold most of the room's response.
+_WINDOWS = {
+    DRY_DB: Windows(0.128, 0.16, 0.192),
+    0.0: Windows(0.16, 0.192, 0.256),
+    -np.inf: Windows(0.16, 0.256, 0.192),
+}
+_WINDOWS_PER_RECORDING = 16  # With fewer, the frames are too few to estimate a covariance.
 
 
 @dataclass(frozen=True)
 class Draft:
-    """(J, samples, I) images after the first pass. If `refinement.noise`, the last one is the noise."""
+    """The state after the first pass.
+
+    images: (sources, samples, channels). If `refinement.noise`, there is one more, last, for the noise
+    clustering, second: the mixture with the windows of the clustering and of the second pass
+    decisiveness: of the masks that EM started from, between 0 and 1
+    """
 
     images: Array
     refinement: Refinement
     clustering: Spectrogram
     second: Spectrogram
-    decisive: float
-    seconds: float
-    background: bool
+    decisiveness: float
+    fs: int
 
     @property
     def sources(self) -> int:
         return len(self.images) - self.refinement.noise
 
-    def agreement(self, first: Array, second: Array) -> float:
-        return agreement(first[: self.sources], second[: self.sources])
-
-    def delivered(self, images: Array, agreement_db: float) -> Array:
-        """Reports any doubt, and shares the noise among the sources unless it was asked for."""
-        report_doubt(cause_of_doubt(self.clustering, self.seconds, self.decisive, agreement_db))
-        if self.refinement.noise and not self.background:
-            return np.asarray(images[:-1] + images[-1] / self.sources)
-        return images
+    @property
+    def seconds(self) -> float:
+        return float(self.images.shape[1] / self.fs)
 
 
-def first_draft(problem: Problem, directions: Directions, iterations: int, without: str, background: bool) -> Draft:
-    sources, seconds = problem.n_sources - background, len(problem.mixture) / problem.fs
-    clustering, first, second = _analyses(problem, directions.direct_to_reverberant)
+def first_draft(problem: Problem, directions: Directions, settings: Settings) -> Draft:
+    sources = problem.n_sources - settings.background
+    seconds = len(problem.mixture) / problem.fs
+    clustering, first, second = _spectrograms(problem, directions.direct_to_reverberant)
     noisy = is_noisy(clustering)
-    if noisy and not background:
+    if noisy and not settings.background:
         warn("there is much steady noise, which all sources will share. The option `background` returns it apart.")
-    everything = np.ones((1, *clustering.coefficients.shape[::2]))
-    masks = best_masks(clustering, directions, sources, without) if sources > 1 else everything
-    turns = without != "turns" and take_turns(clustering, masks, seconds)
-    noise = background or (noisy and without != "noise")
-    shares, decisive = first.shares(clustering.masked(masks)), decisiveness(clustering, masks)
-    del masks, everything  # The first pass is where memory peaks.
+
+    masks = best_masks(clustering, directions, sources, settings)
+    turns = settings.turns and take_turns(clustering, masks, seconds)
+    decisive = decisiveness(clustering, masks)
+    shares = first.shares(clustering.masked(masks))
+    del masks  # The first pass is where memory peaks.
+
+    noise = settings.background or (noisy and settings.noise)
     if noise:
         floor = noise_shares(summed_powers(first.coefficients), first.frequencies)
         shares = np.concatenate([shares * (1 - floor), floor[None]])
-    stacked, smoothed, repaired = (without != stage for stage in ("stacking", "smoothing", "harmonics"))
-    refinement = Refinement(iterations, stacked, smoothed, repaired, turns, noise)
-    images = first.completed(first.masked(shares)) if without == "em" else refinement.first_pass(first, shares)
-    return Draft(images, refinement, clustering, second, decisive, seconds, background)
+    refinement = Refinement(settings, turns, noise)
+    images = refinement.first_pass(first, shares) if settings.em else first.completed(first.masked(shares))
+    return Draft(images, refinement, clustering, second, decisive, problem.fs)
 
 
-def _analyses(problem: Problem, ratio: float) -> list[Spectrogram]:
-    """For the clustering and for the two passes of EM. Windows are longer with more reverberation."""
-    windows = (0.128, 0.16, 0.192) if ratio >= DRY_DB else (0.16, 0.192, 0.256) if ratio > -3 else (0.16, 0.256, 0.192)
-    allowed = np.minimum(windows, len(problem.mixture) / problem.fs / FRAMES_PER_WINDOW)
-    _log.info("auto: clustering with a window of %.3g s, then EM with %.3g s and %.3g s", *allowed)
-    return [Spectrogram.overlapping(problem.mixture, problem.fs, window, single=True) for window in allowed]
+def affordable_window(window: float, seconds: float) -> float:
+    """`window`, or less for a recording that lasts only so many `seconds`."""
+    return min(window, seconds / _WINDOWS_PER_RECORDING)
+
+
+def _spectrograms(problem: Problem, direct_to_reverberant: float) -> list[Spectrogram]:
+    wanted = next(windows for least, windows in _WINDOWS.items() if direct_to_reverberant >= least)
+    windows = [affordable_window(window, len(problem.mixture) / problem.fs) for window in wanted]
+    _log.info("auto: clustering with a window of %.3g s, then EM with %.3g s and %.3g s", *windows)
+    return [Spectrogram.overlapping(problem.mixture, problem.fs, window, single=True) for window in windows]

@@ -24,9 +24,9 @@ _FROM_IMAGE = 0.8
 
 @dataclass(frozen=True)
 class NeuralPass:
-    """`coefficients` are those of `stft`, and in stereo those of the previous frame as two more channels."""
+    """`coefficients` are those of `spectrogram`, and in stereo those of the previous frame as two more channels."""
 
-    stft: Spectrogram
+    spectrogram: Spectrogram
     coefficients: Array
     observed: Array
     spatial: SpatialModel
@@ -65,7 +65,7 @@ class NeuralPass:
 
     def signals(self, spectra: Array) -> Array:
         """(J, rows, stacked channels, N) to (J, samples, I)."""
-        return self.stft.signals(spectra[:, :, : self.stft.signal.shape[1]])
+        return self.spectrogram.signals(spectra[:, :, : self.spectrogram.signal.shape[1]])
 
     def images(self) -> Array:
         return self.signals(self.posterior().images(self.coefficients))

@@ -1,69 +1,32 @@
-"""`auto`, the best untrained method. docs/methods/auto.md explains its stages and how their settings were chosen."""
+"""The default method and its trained twin. Their stages are in `methods/auto`."""
 
-import logging
-from typing import Literal
-
-import numpy as np
-
-from bss.base.arrays import Array
-from bss.gaussian.smoothing import SmoothedVariances
-from bss.gaussian.spatial.full_rank import FixedCovariances
-from bss.initialization.panning import estimate_panning
-from bss.methods.auto.bands import Bands
-from bss.methods.auto.doubt import hedged
-from bss.methods.auto.draft import first_draft
-from bss.methods.blind_starts import blind_directions, equal_variances
+from bss.gaussian.neural.weights import load_network
+from bss.methods.auto.settings import Settings, Stage
+from bss.methods.auto.stages import separate_blindly
 from bss.methods.options import Iterations
 from bss.methods.recipe import recipe
-from bss.methods.spectrogram import Spectrogram
-from bss.numerics.hermitian import loaded, outer
-from bss.recording.problem import Problem
-
-Stage = Literal[
-    "nothing",
-    "delays",
-    "spare-class",
-    "frames",
-    "pauses",
-    "activity",
-    "em",
-    "smoothing",
-    "stacking",
-    "turns",
-    "noise",
-    "harmonics",
-    "second-pass",
-    "hedging",
-]
-
-_log = logging.getLogger("bss")
-
-_PANNED_WINDOW = 0.096
+from bss.recording.problem import Problem, Result
 
 
 @recipe("auto")
 def auto(
-    problem: Problem, *, iterations: Iterations = 12, without: Stage = "nothing", background: bool = False
-) -> Array:
+    problem: Problem,
+    *,
+    iterations: Iterations = Settings.iterations,
+    without: Stage = "nothing",
+    background: bool = False,
+) -> Result:
     """The default, and the best without training: clusters by direction and activity, then refines by EM."""
-    bands = Bands.of(problem)
-    directions = blind_directions(bands.low, problem.n_sources - background)
-    if directions.is_panned and not background:
-        return unpanned(problem, 2 * iterations)
-    draft = first_draft(bands.low, directions, iterations, without, background)
-    images, agreement_db = draft.images, np.inf
-    if without not in ("em", "second-pass") and not draft.refinement.turns:  # Between turns, a second pass only loses.
-        again = draft.refinement.second_pass(draft.second, images)
-        agreement_db, images = draft.agreement(images, again), (images + again) / 2
-    if without != "hedging":
-        images[: draft.sources] = hedged(images[: draft.sources], draft.decisive, draft.refinement.noise)
-    return bands.joined(draft.delivered(images, agreement_db))
+    return separate_blindly(problem, Settings(iterations, background).without(without))
 
 
-def unpanned(problem: Problem, iterations: int) -> Array:
-    _log.info("auto: panned sources, so their gains are held fixed; window %.3g s", _PANNED_WINDOW)
-    spectrogram = Spectrogram.overlapping(problem.mixture, problem.fs, _PANNED_WINDOW)
-    gains = estimate_panning(Spectrogram.of(problem, "stft", 0.064).coefficients, problem.n_sources)
-    covariances = loaded(outer(np.repeat(gains[:, None], len(spectrogram.frequencies), axis=1)), 1e-5)
-    variances = SmoothedVariances(equal_variances(spectrogram.power, problem.n_sources), 0.15, 0.15, rescale=False)
-    return spectrogram.separated(FixedCovariances(covariances, 1), variances, iterations)
+@recipe("learned")
+def learned(
+    problem: Problem,
+    *,
+    iterations: Iterations = Settings.iterations,
+    background: bool = False,
+    weights: str = "shipped",
+) -> Result:
+    """The best method for speech: `auto`'s start, then EM in which a small trained network sets the variances."""
+    return separate_blindly(problem, Settings(iterations, background), load_network(weights))
