@@ -1,6 +1,8 @@
 """`bss score`."""
 
 import json
+import os
+import tempfile
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -8,16 +10,30 @@ from pathlib import Path
 import numpy as np
 
 from bss.audio.files import read_alike
+from bss.base import scratch
 from bss.base.arrays import Array
 from bss.base.errors import InputError
+from bss.base.files import cache_folder
 from bss.cli.terminal import print_table
 from bss.metrics.catalog import CATALOG
+from bss.metrics.inputs import fitted, fitted_dry
 from bss.metrics.measuring import EXTRAS
-from bss.metrics.scoring import Scores, fitted, fitted_dry, score
+from bss.metrics.scoring import Scores, score
 from bss.report.tables.formats import Table
 
 
 def run(arguments: Namespace) -> int:
+    with scratch.on_disk(_scratch_folder()):
+        return _score_files(arguments)
+
+
+def _scratch_folder() -> Path:
+    """For the decoded samples of long files. The system's temporary folder comes last, as it may lie in memory."""
+    writable = (folder for folder in (Path(), cache_folder()) if folder.is_dir() and os.access(folder, os.W_OK))
+    return next(writable, None) or Path(tempfile.gettempdir())
+
+
+def _score_files(arguments: Namespace) -> int:
     count = len(arguments.ref)
     if len(arguments.est) < count:
         raise InputError(f"source counts differ: {count} references and {len(arguments.est)} estimates")
@@ -26,26 +42,27 @@ def run(arguments: Namespace) -> int:
     signals, fs = read_alike(arguments.ref)
     first, (samples, channels) = arguments.ref[0], signals[0].shape
 
-    def stacked(parts: Sequence[Array], paths: Sequence[Path], fit: Callable[[Array, int, str], Array]) -> Array:
-        return np.stack([fit(part, samples, str(path)) for part, path in zip(parts, paths, strict=True)])
+    def fit_all(parts: Sequence[Array], paths: Sequence[Path], fit: Callable[[Array, int, str], Array]) -> list[Array]:
+        return [fit(part, samples, str(path)) for part, path in zip(parts, paths, strict=True)]
 
-    def read(paths: Sequence[Path], fit: Callable[[Array, int, str], Array] = fitted) -> Array:
+    def read(paths: Sequence[Path], fit: Callable[[Array, int, str], Array] = fitted) -> list[Array]:
         parts, rate = read_alike(paths)
         if rate != fs:
             raise InputError(f"sample rates differ: {first} has {fs} Hz and {paths[0]} has {rate} Hz")
-        return stacked(parts, paths, fit)
+        return fit_all(parts, paths, fit)
 
     estimates = read(arguments.est)
-    if estimates.shape[2] not in (1, channels):
+    estimated_channels = estimates[0].shape[1]
+    if estimated_channels not in (1, channels):
         raise InputError(
-            f"channel counts differ: {first} has {channels} and {arguments.est[0]} has {estimates.shape[2]}"
+            f"channel counts differ: {first} has {channels} and {arguments.est[0]} has {estimated_channels}"
         )
     dry = read(arguments.dry, fitted_dry) if arguments.dry else None
-    if dry is not None and dry.shape[2] > 1:
-        raise InputError(f"a dry source must be mono, but {arguments.dry[0]} has {dry.shape[2]} channels")
+    if dry is not None and dry[0].shape[1] > 1:
+        raise InputError(f"a dry source must be mono, but {arguments.dry[0]} has {dry[0].shape[1]} channels")
     extra = [keyword for keyword in EXTRAS if getattr(arguments, keyword)]
     scores = score(
-        stacked(signals, arguments.ref, fitted),
+        fit_all(signals, arguments.ref, fitted),
         estimates,
         permute=not arguments.keep_order,
         scorer=arguments.scorer,
@@ -63,7 +80,7 @@ def run(arguments: Namespace) -> int:
         spare = {"unmatched": scores.unmatched} if scores.unmatched else {}
         print(json.dumps({**plain, "permutation": scores.permutation.tolist(), **spare}))
     else:
-        print_table(_table(arguments, scores, values, mono=estimates.shape[2] < channels))
+        print_table(_table(arguments, scores, values, mono=estimated_channels < channels))
     return 0
 
 

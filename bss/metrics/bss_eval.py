@@ -5,6 +5,7 @@ from scipy.linalg import block_diag
 from scipy.optimize import linear_sum_assignment
 
 from bss.base.arrays import Array
+from bss.metrics.blocks import Rows, Sources, rows_of
 from bss.metrics.projection import Correlator, Projector
 from bss.metrics.scores import Scores
 from bss.numerics.blas import one_blas_thread
@@ -20,14 +21,21 @@ class Scorer:
     """Prepares (sources, samples, channels) references once, then scores any number of estimates of that shape."""
 
     @one_blas_thread()
-    def __init__(self, references: Array, taps: int = TAPS) -> None:
-        self._references = _rows(references).reshape(len(references), -1, references.shape[1])
-        self._energies = np.array([_energy(image) for image in self._references])
-        mixings, self._unmixings, bases = zip(*map(_orthonormal_channels, self._references), strict=True)
-        edges = np.cumsum([0, *map(len, bases)])
-        self._spans = [slice(edges[j], edges[j + 1]) for j in range(len(bases))]
+    def __init__(self, references: Sources, taps: int = TAPS) -> None:
+        self._references = rows_of(references)
+        sources, channels = len(references), references[0].shape[1]
+        self._shape = (sources, channels, -1)
+        self._energies, products = np.zeros(sources), np.zeros((sources, channels, channels))
+        for block in self._references.blocks():
+            for j, image in enumerate(block.reshape(self._shape)):
+                self._energies[j] += _energy(image)
+                products[j] += image @ image.T
+        channel_energies = self._references.energies().reshape(sources, channels)
+        mixings, self._unmixings = zip(*map(_orthonormal_channels, products, channel_energies), strict=True)
+        edges = np.cumsum([0, *map(len, mixings)])
+        self._spans = [slice(edges[j], edges[j + 1]) for j in range(sources)]
         self._audible = np.flatnonzero(np.diff(edges))
-        basis = np.concatenate(bases)
+        basis = _unmixed(self._references, self._unmixings)
         self._correlate = Correlator(basis, taps)
         gram = self._correlate(basis)
         self._all = Projector(gram)
@@ -35,15 +43,15 @@ class Scorer:
         self._true = [gram[:, span, span] @ mixing for span, mixing in zip(self._spans, mixings, strict=True)]
 
     @one_blas_thread()
-    def __call__(self, estimates: Array, permute: bool = True) -> Scores:
-        count, _, channels = estimates.shape
-        signals = _rows(estimates)
+    def __call__(self, estimates: Sources, permute: bool = True) -> Scores:
+        count, channels, _ = self._shape
+        signals = rows_of(estimates)
         correlations = self._correlate(signals)
 
         def per_source(energies: Array) -> Array:
             return np.asarray(energies.reshape(-1, channels).sum(1))
 
-        total = per_source(np.einsum("st,st->s", signals, signals))
+        total = per_source(signals.energies())
         explained, (target, spatial_error) = np.zeros(count), np.zeros((2, count, count))
 
         def onto_all() -> None:
@@ -65,9 +73,10 @@ class Scorer:
 
         sources = np.arange(count)
         order = linear_sum_assignment(np.nan_to_num(sir), maximize=True)[1] if permute else sources
-        images = signals.reshape(self._references.shape)
-        differences = (images[k] - true for k, true in zip(order, self._references, strict=True))
-        error = np.array([_energy(difference) for difference in differences])
+        error = np.zeros(count)
+        for span in signals.spans:
+            images, true = signals[span].reshape(self._shape), self._references[span].reshape(self._shape)
+            error += [_energy(images[k] - true[j]) for j, k in enumerate(order)]
         ratios = np.stack(
             [
                 decibels(self._energies, error),
@@ -79,13 +88,13 @@ class Scorer:
         ratios[:, self._energies == 0] = np.nan
         return Scores(ratios[0], ratios[1], ratios[2], ratios[3], order)
 
-    def filters(self, estimates: Array) -> tuple[Array, Array]:
+    def filters(self, estimates: Sources) -> tuple[Array, Array]:
         """The filters that project estimates in matching order onto their own reference, and onto all references.
 
         Both are (taps, reference signals, estimate signals), with the channels of each source side by side.
         """
-        channels = estimates.shape[2]
-        correlations = self._correlate(_rows(estimates))
+        channels = self._shape[1]
+        correlations = self._correlate(rows_of(estimates))
         own = np.zeros_like(correlations)
         for j, projector in self._own.items():
             block = (slice(None), self._spans[j], slice(j * channels, (j + 1) * channels))
@@ -94,22 +103,25 @@ class Scorer:
         return from_basis @ own, from_basis @ self._all.filters(correlations)
 
 
-def _rows(images: Array) -> Array:
-    return np.ascontiguousarray(images.transpose(0, 2, 1), float).reshape(-1, images.shape[1])
-
-
-def _orthonormal_channels(image: Array) -> tuple[Array, Array, Array]:
-    """For a (channels, samples) image: image = mixing.T @ basis and basis = unmixing @ image.
+def _orthonormal_channels(products: Array, energies: Array) -> tuple[Array, Array]:
+    """From the inner products of an image's channels: image = mixing.T @ basis and basis = unmixing @ image.
 
     The rows of `basis` are orthonormal, and there are none for silent or dependent channels.
     """
-    norms = np.sqrt(np.einsum("ct,ct->c", image, image))
+    norms = np.sqrt(energies)
     scale = np.divide(1, norms, out=np.zeros(len(norms)), where=norms > 0)
-    values, vectors = np.linalg.eigh(image @ image.T * np.outer(scale, scale))
+    values, vectors = np.linalg.eigh(products * np.outer(scale, scale))
     kept = values > 1e-13
     values, vectors = np.sqrt(values[kept]), vectors[:, kept]
-    unmixing = (vectors / values).T * scale
-    return (vectors * values).T * norms, unmixing, unmixing @ image
+    return (vectors * values).T * norms, (vectors / values).T * scale
+
+
+def _unmixed(references: Rows, unmixings: tuple[Array, ...]) -> Rows:
+    def make(span: slice) -> Array:
+        images = np.split(references[span], len(unmixings))
+        return np.concatenate([unmixing @ image for unmixing, image in zip(unmixings, images, strict=True)])
+
+    return Rows(make, sum(map(len, unmixings)), references.samples)
 
 
 def _energy(image: Array) -> float:

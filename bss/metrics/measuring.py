@@ -7,6 +7,7 @@ import numpy as np
 
 from bss.base.arrays import Array
 from bss.base.errors import InputError
+from bss.metrics.blocks import Sources, sounding
 from bss.metrics.framewise import framewise_scores
 from bss.metrics.perceptual import perceptual_scores
 from bss.metrics.scorers import scorer_for
@@ -62,7 +63,7 @@ def measure(
 
 
 def single_channel_scores(
-    references: Array, estimates: Array, mixture: Array | None, dry: Array | None, permute: bool
+    references: Sources, estimates: Sources, mixture: Array | None, dry: Sources | None, permute: bool
 ) -> tuple[dict[str, Array], Array]:
     """For (sources, samples) signals and a (samples,) mixture. The order returned is the best for SI-SDR."""
     sources = np.arange(len(references))
@@ -70,23 +71,25 @@ def single_channel_scores(
     order = best_order(pairs) if permute else sources
     values = {"si_sdr": pairs[sources, order]}
     if mixture is not None:
-        before = si_sdr(references, mixture[None])[:, 0] if mixture.any() else np.nan
+        before = si_sdr(references, [mixture])[:, 0] if sounding([mixture])[0] else np.nan
         values["si_sdr_improvement"] = values["si_sdr"] - before
     if dry is not None:
         # Matched on its own: it forgives a delay or a filter that would leave SI-SDR's matching to chance.
         pairs = source_sdr(dry, estimates)
-        pairs[~references.any(1)] = np.nan
+        pairs[~sounding(references)] = np.nan
         values["source_sdr"] = pairs[sources, best_order(pairs) if permute else sources]
     return values, order
 
 
-def speech_scores(references: Array, estimates: Array, fs: int, extra: Collection[str]) -> dict[str, Array]:
+def speech_scores(references: Sources, estimates: Sources, fs: int, extra: Collection[str]) -> dict[str, Array]:
     """Those that `extra` asks for, of (sources, samples) signals in matching order."""
     known = {"stoi": stoi_scores, "pesq": pesq_scores}
     return {name: function(references, estimates, fs) for name, function in known.items() if name in extra}
 
 
-def image_extras(references: Array, estimates: Array, fs: int, extra: Collection[str]) -> dict[str, Array]:
+def image_extras(references: Sources, estimates: Sources, fs: int, extra: Collection[str]) -> dict[str, Array]:
     """Those that `extra` asks for, of (sources, samples, channels) images in matching order."""
     values = framewise_scores(references, estimates, fs) if "v4" in extra else {}
-    return values | (perceptual_scores(references, estimates, fs) if "peass" in extra else {})
+    if "peass" in extra:
+        values |= perceptual_scores(np.asarray(references), np.asarray(estimates), fs)
+    return values

@@ -5,10 +5,13 @@ O(taps^2) steps instead of O(taps^3), and the projection of a signal whose corre
 has the energy |L^-1 d|^2. No filtered signal is ever formed, and L is not stored.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import fft, linalg
 
 from bss.base.arrays import Array
+from bss.metrics.blocks import Rows
 from bss.metrics.schur import schur
 from bss.numerics.threads import thread_count
 
@@ -17,31 +20,31 @@ _SEGMENTS_AT_ONCE = 64
 
 
 class Correlator:
-    """Correlates fixed (signals, samples) references with other signals, at the lags 0 to taps - 1."""
+    """Correlates fixed references with other signals, at the lags 0 to taps - 1."""
 
-    def __init__(self, references: Array, taps: int) -> None:
-        self._taps, self._size = taps, 8 * taps
+    def __init__(self, references: Rows, taps: int) -> None:
+        self._references, self._taps, self._size = references, taps, 8 * taps
         self._step = self._size - taps
-        self._spectra = [self._transform(references, start, self._step).conj() for start in self._starts(references)]
+        self._kept = list(self._conjugates()) if references.is_short else []
 
-    def _starts(self, signals: Array) -> range:
-        return range(0, signals.shape[1], _SEGMENTS_AT_ONCE * self._step)
+    def _conjugates(self) -> Iterator[Array]:
+        return (spectra.conj() for spectra in self._spectra(self._references, self._step))
 
-    def _transform(self, signals: Array, start: int, length: int) -> Array:
-        """Spectra of the next segments, each `length` long: (bins, signals, segments)."""
-        count = min(_SEGMENTS_AT_ONCE, -(-(signals.shape[1] - start) // self._step))
-        segments = np.zeros((len(signals), count, self._size))
-        for index in range(count):
-            part = signals[:, start + index * self._step :][:, :length]
-            segments[:, index, : part.shape[1]] = part
-        return np.ascontiguousarray(fft.rfft(segments, workers=thread_count()).transpose(2, 0, 1))
+    def _spectra(self, signals: Rows, length: int) -> Iterator[Array]:
+        """Of a few segments at a time, each `length` long: (bins, signals, segments)."""
+        for start in range(0, signals.samples, _SEGMENTS_AT_ONCE * self._step):
+            count = min(_SEGMENTS_AT_ONCE, -(-(signals.samples - start) // self._step))
+            block = signals[start : start + (count - 1) * self._step + length]
+            segments = np.zeros((signals.count, count, self._size))
+            for index in range(count):
+                part = block[:, index * self._step :][:, :length]
+                segments[:, index, : part.shape[1]] = part
+            yield np.ascontiguousarray(fft.rfft(segments, workers=thread_count()).transpose(2, 0, 1))
 
-    def __call__(self, signals: Array) -> Array:
+    def __call__(self, signals: Rows) -> Array:
         """result[lag, a, b] = sum_t references[a, t] signals[b, t + lag]."""
-        cross = sum(
-            spectra @ self._transform(signals, start, self._size).swapaxes(1, 2)
-            for spectra, start in zip(self._spectra, self._starts(signals), strict=True)
-        )
+        pairs = zip(self._kept or self._conjugates(), self._spectra(signals, self._size), strict=True)
+        cross = sum(own @ other.swapaxes(1, 2) for own, other in pairs)
         return np.asarray(fft.irfft(cross, self._size, axis=0, workers=thread_count())[: self._taps])
 
 

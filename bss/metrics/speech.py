@@ -7,6 +7,8 @@ import numpy as np
 import soxr
 
 from bss.base.arrays import Array
+from bss.metrics.blocks import Sources
+from bss.metrics.pesq_parts import combined, parts_of
 from bss.metrics.single_channel import unit_energy
 
 LOWEST_STOI = 0.0
@@ -14,31 +16,30 @@ LOWEST_PESQ = 1.0
 
 _STOI_SECONDS = 0.384  # The span over which STOI correlates envelopes.
 _NARROW_BAND, _WIDE_BAND = 8000, 16000
-# The ITU's code writes past its tables at the 51st utterance. An utterance and its pause last at least 0.38 s.
-_PESQ_SECONDS = 19
 
 
-def stoi_scores(references: Array, estimates: Array, fs: int) -> Array:
+def stoi_scores(references: Sources, estimates: Sources, fs: int) -> Array:
     """NaN where the reference has too little sound."""
     return np.array([_stoi(true, estimate, fs) for true, estimate in _levelled(references, estimates)])
 
 
-def pesq_scores(references: Array, estimates: Array, fs: int) -> Array:
+def pesq_scores(references: Sources, estimates: Sources, fs: int) -> Array:
     """Wide-band from 16 kHz up, and narrow-band below. NaN where PESQ finds no utterance in the reference."""
     rate = _WIDE_BAND if fs >= _WIDE_BAND else _NARROW_BAND
     scores = []
     for pair in _levelled(references, estimates):
         signals = np.stack(pair, 1)
         signals = signals if fs == rate else soxr.resample(signals, fs, rate)
-        parts = np.array_split(signals, max(1, -(-len(signals) // (_PESQ_SECONDS * rate))))
-        defined = [value for part in parts if not np.isnan(value := _pesq(part[:, 0], part[:, 1], rate))]
-        scores.append(np.mean(defined) if defined else np.nan)
+        parts, weights = zip(*parts_of(signals[:, 0], rate), strict=True)
+        values = np.array([_pesq(signals[part, 0], signals[part, 1], rate) for part in parts])
+        scores.append(combined(values, np.array(weights), wide_band=rate == _WIDE_BAND))
     return np.array(scores)
 
 
-def _levelled(references: Array, estimates: Array) -> Iterator[tuple[Array, Array]]:
+def _levelled(references: Sources, estimates: Sources) -> Iterator[tuple[Array, Array]]:
     """Pairs of equal level and polarity, since both packages lose a signal that is far weaker than the other."""
-    for true, estimate in zip(unit_energy(references), unit_energy(estimates), strict=True):
+    for pair in zip(references, estimates, strict=True):
+        true, estimate = unit_energy(pair)[:]
         yield true, -estimate if true @ estimate < 0 else estimate
 
 
