@@ -2,69 +2,47 @@
 
 import os
 import shlex
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 from multiprocessing import get_context
 from pathlib import Path
+from statistics import fmean
 from tempfile import TemporaryDirectory
 from typing import Any, Literal
 from xml.etree import ElementTree
 
 import numpy as np
-from pydantic import Field, field_validator
 
-from bss.base.cards import FORMAT_VERSION, Card, Name, NonNegative, Version, validate
-from bss.base.errors import InputError, suggestion, unknown
-from bss.base.files import shipped, write_bytes, write_json
-from bss.base.text import read_json
+from bss.base.errors import InputError, unknown, warn
+from bss.base.files import shipped, write_bytes
+from bss.bench import baseline
+from bss.bench.baseline import DATASET, Entry, read_baseline
 from bss.bench.evaluation import EvaluationRules, evaluate
 from bss.bench.workspace import Workspace
 from bss.methods.plugins import load_folder
 from bss.methods.registry import find_method
 from bss.metrics.catalog import CATALOG
-from bss.scenes.scene import load_scenes, save_scenes
+from bss.scenes.scene import Scene, load_scenes, save_scenes
 
-DATASET = "gate"
-BASELINE = "baseline.json"
+_OWN_DATASETS = (DATASET, "gate-noise")
+_OWN_TIME_LIMIT = 200  # Seconds for one of their short scenes, with time to compile.
 
-# docs/quality-gate.md shows the measured variation that this rests on.
-DEFAULT_TOLERANCE = 0.05
-_NARROW_SCALES = {"stoi": 0.005, "pesq": 0.02}  # Their own default tolerances.
+_DITHER = 1e-6  # Of each sample, or -120 dB: a little more than other packages or processors change a scene.
+_MOST_DITHERS = 8
+_STEADY_SHARE = 0.02  # Of the least tolerance. A method that the first dither moves less gets no second.
 
 Verdict = Literal["ok", "better", "skipped", "regression", "failed", "no baseline"]
-
-
-class Entry(Card):
-    tolerance: NonNegative = Field(
-        DEFAULT_TOLERANCE, description="The loss that a scene may show, in the score's unit."
-    )
-    dataset: Name = DATASET
-    """The dataset on whose scenes the scores were measured."""
-    metric: Name | None = Field(None, description="A column of scores.csv. By default sdr, or rmse for a localiser.")
-    scores: dict[str, float | None] = Field(
-        description="For each scene, the mean score (for rmse, its negative); null where the method does not apply."
-    )
-
-    @field_validator("metric")
-    @classmethod
-    def _known(cls, metric: str | None) -> str | None:
-        if metric is not None and metric.lower() not in CATALOG:
-            raise ValueError(f"unknown metric {metric!r}. {suggestion(metric, CATALOG)}")
-        return metric and metric.lower()
-
-
-class Baseline(Card):
-    version: Version = FORMAT_VERSION
-    methods: dict[str, Entry] = {}
-    """The recorded scores, by the method's name. `bss check --update` writes them."""
 
 
 @dataclass(frozen=True)
 class Check:
     """What to measure. Without a metric, the method's outputs decide. A method that was `named` is never skipped."""
 
+    name: str
     method: str
+    options: dict[str, Any]
     dataset: str
     metric: str | None
     usual_metric: str
@@ -78,16 +56,32 @@ class Check:
 
 @dataclass(frozen=True)
 class Measurement:
-    """Higher `scores` are better, as in the baseline. A scene without one has the reason in its place."""
+    """Higher `scores` are better, as in the baseline. A scene without one has the reason in its place.
+
+    `dithered` holds the scores of each run on dithered mixtures.
+    """
 
     check: Check
     metric: str
     scores: dict[str, float | str]
     missing_package: str | None = None
+    packages: str = ""
+    dithered: tuple[dict[str, float], ...] = ()
 
     @property
     def numbers(self) -> dict[str, float]:
         return {scene: score for scene, score in self.scores.items() if not isinstance(score, str)}
+
+    @property
+    def dither_changes(self) -> list[list[float]]:
+        """For each dither, how each scene's score moved."""
+        plain = self.numbers
+        changes = ([score - plain[scene] for scene, score in run.items() if scene in plain] for run in self.dithered)
+        return [one for one in changes if one]
+
+    @property
+    def sensitivity(self) -> float:
+        return max((abs(change) for changes in self.dither_changes for change in changes), default=0.0)
 
     @property
     def entry(self) -> Entry | None:
@@ -111,7 +105,7 @@ class Measurement:
 
 @dataclass(frozen=True)
 class Comparison:
-    """The figures are in the metric's own sign."""
+    """The figures are in the metric's own sign. `packages` says which have changed, after a failure."""
 
     method: str
     verdict: Verdict
@@ -119,42 +113,59 @@ class Comparison:
     baseline: float | None = None
     measured: float | None = None
     worst_change: float | None = None
+    packages: str = ""
 
     @property
     def passed(self) -> bool:
         return self.verdict in ("ok", "better", "skipped")
 
 
-def read_baseline(path: Path) -> dict[str, Entry]:
-    return validate(Baseline, read_json(path), path).methods if path.exists() else {}
-
-
 def checks_for(workspace: Workspace, names: Sequence[str], dataset: str | None, metric: str | None) -> list[Check]:
-    """For the named methods, or for all. What is not given comes from each method's baseline."""
-    stored = {**read_baseline(shipped("eval") / BASELINE), **read_baseline(workspace.folder / "eval" / BASELINE)}
+    """For the named methods or entries, or for all. What is not given comes from each one's baseline."""
+    stored = _stored_entries(workspace)
+    methods = {name: name for name in workspace.methods}
+    methods |= {name: entry.method for name, entry in stored.items() if entry.method}
     if metric is not None and (metric := metric.lower().replace("-", "_")) not in CATALOG:
         raise unknown("metric", metric, CATALOG)
     checks = []
-    for name in dict.fromkeys(names or (name for name, one in workspace.methods.items() if not one.estimates)):
-        if name not in workspace.methods:
-            raise unknown("method", name, workspace.methods)
-        entry, locates = stored.get(name), workspace.methods[name].task == "localization"
-        usual, chosen = "rmse" if locates else "sdr", metric or (entry.metric if entry else None)
+    for name in dict.fromkeys(names or methods):
+        if name not in methods:
+            raise unknown("method", name, methods)
+        method, entry = workspace.methods[methods[name]], stored.get(name)
+        if method.estimates and not names:
+            continue
+        locates = method.task == "localization"
+        usual = "rmse" if locates else "sdr"
+        chosen = metric or (entry.metric if entry else None)
         if chosen is None or (CATALOG[chosen].needs == "positions") == locates:
-            checks.append(
-                Check(name, dataset or (entry.dataset if entry else DATASET), chosen, usual, bool(names), entry)
-            )
+            options = method.options(entry.options) if entry else {}
+            scenes = dataset or (entry.dataset if entry else DATASET)
+            checks.append(Check(name, method.name, options, scenes, chosen, usual, bool(names), entry))
         elif names or metric is None:
             raise InputError(f"{chosen} cannot score the method {name!r}. Use another metric, such as {usual}.")
     return checks
 
 
-def measure(workspace: Workspace, checks: Sequence[Check], cores: int, done: Callable[[], None]) -> list[Measurement]:
-    """Nothing is cached: the scenes are built and every method is run."""
+def _stored_entries(workspace: Workspace) -> dict[str, Entry]:
+    """The working folder's entries over the built-in ones, none of which may hide a method of the user's."""
+    built_in = read_baseline(shipped("eval") / baseline.FILE_NAME)
+    entries = {name: entry for name, entry in built_in.items() if not (entry.method and name in workspace.methods)}
+    path = workspace.folder / "eval" / baseline.FILE_NAME
+    for name, entry in read_baseline(path).items():
+        if entry.method and entry.method not in workspace.methods:
+            raise InputError(f"{path}: {name}: {unknown('method', entry.method, workspace.methods)}")
+        entries[name] = entry
+    return entries
+
+
+def measure(
+    workspace: Workspace, checks: Sequence[Check], cores: int, done: Callable[[], None], dither: bool = False
+) -> list[Measurement]:
+    """Nothing is cached: the scenes are built and every method is run. With `dither`, also on dithered mixtures."""
     # The built-in baseline holds for the default voices, whatever bss.yaml says.
     plain = Workspace(workspace.folder, {"speech": None})
     names = dict.fromkeys(check.dataset for check in checks)
-    datasets = {name: (plain if name == DATASET else workspace).dataset(name) for name in names}
+    datasets = {name: (plain if name in _OWN_DATASETS else workspace).dataset(name) for name in names}
     # One thread each, as in the workflow. The workers are spawned, so they read this before they load NumPy.
     for variable in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
@@ -162,21 +173,44 @@ def measure(workspace: Workspace, checks: Sequence[Check], cores: int, done: Cal
         files = {name: Path(scratch, f"{number}.npz") for number, name in enumerate(datasets)}
         for name, dataset in datasets.items():
             save_scenes(files[name], (spec.build() for spec in dataset.scenes))
-        futures = [pool.submit(_run, workspace.folder, files[check.dataset], check) for check in checks]
+        dithers = _MOST_DITHERS if dither else 0
+        futures = [
+            pool.submit(_run, workspace.folder, files[one.dataset], len(datasets[one.dataset].scenes), one, dithers)
+            for one in checks
+        ]
         for _ in as_completed(futures):
             done()
         return [future.result() for future in futures]
 
 
-def _run(folder: Path, scenes: Path, check: Check) -> Measurement:
+def _run(folder: Path, scenes: Path, count: int, check: Check, dithers: int) -> Measurement:
     load_folder(folder / "methods")
     method, extra = find_method(check.method), CATALOG[check.metric or check.usual_metric].extra
     if method.missing_packages:
         return Measurement(check, check.metric or check.usual_metric, {}, method.missing_packages[0])
-    limit = 200 if check.dataset == DATASET else EvaluationRules.time_limit
+    limit = _OWN_TIME_LIMIT if check.dataset in _OWN_DATASETS else EvaluationRules.time_limit
     protocol = EvaluationRules(extra_metrics=[extra] if extra else [], time_limit=limit)
-    results = evaluate(folder, check.dataset, load_scenes(scenes), method, {}, protocol)
-    return measurement_of(check, [result.record for result in results])
+    # Lazy, so that one worker serves all rounds, and a round that is not asked for costs nothing.
+    results = evaluate(folder, check.dataset, _rounds(scenes, dithers), method, check.options, protocol)
+
+    def next_round() -> Measurement:
+        return measurement_of(check, [result.record for result in islice(results, count)])
+
+    measured = replace(next_round(), packages=baseline.installed_packages(method.packages))
+    for _ in range(0 if measured.failure else dithers):
+        measured = replace(measured, dithered=(*measured.dithered, next_round().numbers))
+        if measured.sensitivity < _STEADY_SHARE * baseline.least_tolerance(measured.metric):
+            break
+    return measured
+
+
+def _rounds(scenes: Path, dithers: int) -> Iterator[Scene]:
+    """The stored scenes, then all of them again for each dither. Like rounding, it leaves digital silence silent."""
+    yield from load_scenes(scenes)
+    rng = np.random.default_rng(0)
+    for _ in range(dithers):
+        for scene in load_scenes(scenes):
+            yield replace(scene, mixture=scene.mixture * (1 + _DITHER * rng.standard_normal(scene.mixture.shape)))
 
 
 def measurement_of(check: Check, records: Sequence[Mapping[str, Any]]) -> Measurement:
@@ -199,14 +233,22 @@ def _scene_score(record: Mapping[str, Any], metric: str, mono: bool) -> float | 
 
 def compare(measurements: Sequence[Measurement]) -> list[Comparison]:
     """One for each measurement, and a failure after them if nothing was checked."""
-    comparisons = [_compared(one) for one in measurements]
+    comparisons = [_with_packages(_compared(one), one) for one in measurements]
     if all(one.verdict == "skipped" for one in comparisons):
         comparisons.append(Comparison("all methods", "failed", "nothing was checked"))
     return comparisons
 
 
+def _with_packages(comparison: Comparison, measured: Measurement) -> Comparison:
+    """A failure may be due to the installed packages and not to the method, so it says which have changed."""
+    if comparison.passed or measured.entry is None or measured.missing_package:
+        return comparison
+    changes = baseline.changed_packages(measured.entry.packages, measured.packages)
+    return comparison if comparison.verdict == "no baseline" else replace(comparison, packages=changes)
+
+
 def _compared(measured: Measurement) -> Comparison:
-    name, entry, now = measured.check.method, measured.entry, measured.numbers
+    name, entry, now = measured.check.name, measured.entry, measured.numbers
     if measured.failure:
         return Comparison(name, "failed", measured.failure)
     if measured.missing_package or (measured.check.named and not now):
@@ -229,12 +271,15 @@ def _compared(measured: Measurement) -> Comparison:
     worst_first = sorted(changes.items(), key=lambda pair: pair[1])
     if losses := [f"{scene} lost {-change:.3f}{unit}" for scene, change in worst_first if change < -entry.tolerance]:
         return Comparison(name, "regression", f"{', '.join(losses)} (tolerance {entry.tolerance:g}{unit})", *figures)
+    if (loss := -fmean(changes.values())) > entry.mean_tolerance:
+        detail = f"the mean lost {loss:.3f}{unit} (tolerance {entry.mean_tolerance:g}{unit})"
+        return Comparison(name, "regression", detail, *figures)
     return Comparison(name, "better" if max(changes.values()) > entry.tolerance else "ok", "", *figures)
 
 
 def _how_to_record(measured: Measurement) -> str:
     check = measured.check
-    words = ["bss", "check", check.method, "--update"]
+    words = ["bss", "check", check.name, "--update"]
     words += ["--dataset", check.dataset] if check.dataset != (check.entry.dataset if check.entry else DATASET) else []
     words += ["--metric", check.metric] if check.metric and check.metric != check.recorded_metric else []
     stored = None if measured.entry else check.entry
@@ -243,35 +288,46 @@ def _how_to_record(measured: Measurement) -> str:
 
 
 def update_baseline(path: Path, measurements: Sequence[Measurement]) -> list[Measurement]:
-    """Returns those that it recorded. Keeps other methods' entries, and every tolerance whose unit stays."""
+    """Returns those that it recorded. Keeps other methods' entries, and every edited tolerance whose unit stays."""
     for one in measurements:
         if problem := (f"failed on {one.failure}" if one.failure else one.why_unscored if one.check.named else ""):
-            raise InputError(f"the baseline is unchanged, because method {one.check.method!r} {problem}")
+            raise InputError(f"the baseline is unchanged, because method {one.check.name!r} {problem}")
     recorded = [one for one in measurements if not one.missing_package]
     if not any(one.numbers for one in recorded):
         raise InputError("the baseline is unchanged, because no method has a score on any scene")
-    entries = read_baseline(path) | {one.check.method: _entry_for(one) for one in recorded}
-    methods = {
-        name: {"tolerance": entry.tolerance, **entry.model_dump(exclude_defaults=True)}
-        for name, entry in sorted(entries.items())
-    }
-    write_json(path, {"version": FORMAT_VERSION, "methods": methods})
+    entries = read_baseline(path)
+    for one in recorded:
+        entries[one.check.name] = entry = entry_for(one)
+        moved = max((abs(fmean(changes)) for changes in one.dither_changes), default=0.0)
+        if moved > entry.mean_tolerance:
+            warn(
+                f"a tiny dither moves the mean of {one.check.name} by {moved:.3f}, and the gate allows "
+                f"{entry.mean_tolerance:g}, so it may fail on unchanged code. Use more scenes, or edit its tolerance."
+            )
+    baseline.write_baseline(path, entries)
     return recorded
 
 
-def _entry_for(measured: Measurement) -> Entry:
-    check, metric = measured.check, measured.metric
-    tolerance = _NARROW_SCALES.get(metric, DEFAULT_TOLERANCE)
-    if check.entry and (CATALOG[metric].unit or metric) == (
-        CATALOG[check.recorded_metric].unit or check.recorded_metric
-    ):
-        tolerance = check.entry.tolerance
+def entry_for(measured: Measurement) -> Entry:
+    check, metric, stored = measured.check, measured.metric, measured.check.entry
+    sensitivity = round(measured.sensitivity, 4)
+    tolerance = baseline.tolerance_for(metric, sensitivity)
+    if stored and stored.is_edited and _unit(metric) == _unit(check.recorded_metric):
+        tolerance = stored.tolerance
     return Entry(
+        method=stored.method if stored else None,
+        options=stored.options if stored else {},
         tolerance=tolerance,
+        sensitivity=sensitivity,
         dataset=check.dataset,
         metric=None if metric == check.usual_metric else metric,
         scores={scene: None if isinstance(score, str) else round(score, 3) for scene, score in measured.scores.items()},
+        packages=measured.packages,
     )
+
+
+def _unit(metric: str) -> str:
+    return CATALOG[metric].unit or metric
 
 
 def write_junit(path: Path, comparisons: Sequence[Comparison]) -> None:
@@ -285,6 +341,7 @@ def write_junit(path: Path, comparisons: Sequence[Comparison]) -> None:
     for one in comparisons:
         case = ElementTree.SubElement(suite, "testcase", classname="bss.check", name=one.method)
         if not one.passed or one.verdict == "skipped":
-            ElementTree.SubElement(case, "skipped" if one.passed else "failure", message=f"{one.verdict}: {one.detail}")
+            message = f"{one.verdict}: {one.detail}" + (f". {one.packages}" if one.packages else "")
+            ElementTree.SubElement(case, "skipped" if one.passed else "failure", message=message)
     ElementTree.indent(root)
     write_bytes(path, ElementTree.tostring(root, "utf-8", xml_declaration=True))

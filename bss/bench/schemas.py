@@ -8,8 +8,8 @@ from pydantic.json_schema import models_json_schema
 
 from bss.acoustics.geometry_file import GeometryCard
 from bss.base.files import write_json
+from bss.bench.baseline import Baseline
 from bss.bench.cards import ExperimentCard
-from bss.bench.gate import Baseline
 from bss.bench.workspace import Settings
 from bss.methods.external import MethodCard
 from bss.scenes.datasets import KINDS

@@ -8,7 +8,7 @@ from bss import InputError, InputWarning
 from bss.acoustics.geometry_file import geometry_content, load_geometry
 from bss.audio.midi import read_score
 from bss.base.files import slug
-from bss.bench.gate import read_baseline
+from bss.bench.baseline import read_baseline
 from bss.bench.workflow.plan import Plan
 from bss.bench.workspace import Workspace
 from bss.scenes.datasets import load_dataset

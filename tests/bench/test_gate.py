@@ -1,9 +1,11 @@
 import json
+from dataclasses import replace
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
-from bss.base.errors import InputError
+from bss.base.errors import InputError, InputWarning
 from bss.bench import gate
 from bss.bench.workspace import Workspace
 from tests.helpers import TINY_ROOMS, run_bss, write
@@ -36,7 +38,7 @@ def measured(folder):
 
     def measure(values, method="net", metrics=("sdr", "si_sdr"), named=True, dataset=None, metric=None):
         checks = gate.checks_for(Workspace(folder), [method] * named, dataset, metric)
-        check = next(check for check in checks if check.method == method)
+        check = next(check for check in checks if check.name == method)
         return [gate.measurement_of(check, [record(scene, value, metrics) for scene, value in values.items()])]
 
     return measure
@@ -120,9 +122,108 @@ def test_a_baseline_of_the_first_release_opens_whole_and_keeps_its_tolerance(mea
     write(baseline, json.dumps({"version": 1, "methods": methods}))
     assert gate.compare(measured({"a": 4.5, "b": "not applicable"}))[0].verdict == "ok"
     gate.update_baseline(baseline, measured({"a": 5, "b": "not applicable"}))
-    assert json.loads(baseline.read_text()) == {"version": 1, "methods": methods}
+    assert json.loads(baseline.read_text()) == {"version": 2, "methods": methods}
     gate.update_baseline(baseline, measured({"a": 0.9}, metrics=["stoi"], metric="stoi"))
     assert gate.read_baseline(baseline)["net"].tolerance == 0.005
+
+
+def dithered(measurements, *runs):
+    return [replace(one, dithered=runs) for one in measurements]
+
+
+def test_the_tolerance_follows_the_sensitivity_both_ways(measured, baseline):
+    scores = {"a": 5, "b": 5, "c": 5, "d": 5}
+    gate.update_baseline(baseline, dithered(measured(scores), {"a": 5.01}, {"a": 4.9, "b": 5.1, "c": 5}))
+    assert gate.read_baseline(baseline)["net"].tolerance == 0.3
+    assert gate.compare(measured(scores | {"a": 4.75}))[0].verdict == "ok"
+    assert gate.compare(measured(scores | {"a": 4.65}))[0].verdict == "regression"
+    gate.update_baseline(baseline, dithered(measured(scores), scores))
+    assert gate.read_baseline(baseline)["net"].tolerance == 0.05
+
+
+@pytest.mark.parametrize("sensitivity", [0, 0.1, 1, 10])
+def test_no_sensitivity_lets_a_fifth_of_a_decibel_in_the_mean_pass(measured, baseline, sensitivity):
+    gate.update_baseline(baseline, dithered(measured({"a": 5, "b": 5}), {"a": 5 + sensitivity, "b": 5 - sensitivity}))
+    for now in ({"a": 4.8, "b": 4.8}, {"a": 5.1, "b": 4.5}, {"a": 4.85, "b": 4.85}):
+        assert gate.compare(measured(now))[0].verdict == "regression"
+
+
+def test_an_update_warns_of_a_method_whose_mean_is_too_unsteady(measured, baseline):
+    with pytest.warns(InputWarning, match=r"moves the mean of net by 0\.300"):
+        gate.update_baseline(baseline, dithered(measured({"a": 5}), {"a": 5.3}))
+
+
+@pytest.mark.parametrize(("stored", "kept"), [(0.05, 0.12), (0.01, 0.01), (0.6, 0.6)])
+def test_only_an_edited_tolerance_outlasts_an_update(measured, baseline, stored, kept):
+    write(baseline, json.dumps({"version": 1, "methods": {"net": {"tolerance": stored, "scores": {"a": 5}}}}))
+    for moved in (0.02, 0.04):
+        gate.update_baseline(baseline, dithered(measured({"a": 5, "b": 5}), {"a": 5 + moved, "b": 5 - moved}))
+    assert gate.read_baseline(baseline)["net"].tolerance == kept
+
+
+@pytest.mark.parametrize(
+    ("then", "now", "said"),
+    [
+        ("a==1 b==2 c==3", "a==1 b==2.1", "Changed since the baseline: b 2 to 2.1, c 3 to none."),
+        ("a==1", "a==1", "No recorded package has changed."),
+        ("", "a==1", "The baseline does not record its packages."),
+    ],
+)
+def test_only_a_failure_names_the_changed_packages(measured, baseline, then, now, said):
+    gate.update_baseline(baseline, [replace(measured({"a": 5})[0], packages=then)])
+    now = [replace(measured({"a": score})[0], packages=now) for score in (5, 4, "failed")]
+    assert [one.packages for one in gate.compare(now)] == ["", said, said]
+
+
+def test_an_entry_may_run_a_method_with_options(measured, baseline, folder):
+    entry = {"method": "auto", "options": {"iterations": 2}}
+    write(baseline, json.dumps({"methods": {"quick-auto": entry}}))
+    gate.update_baseline(baseline, measured({"a": 5}, "quick-auto"))
+    (check,) = [one for one in gate.checks_for(Workspace(folder), [], None, None) if one.name == "quick-auto"]
+    assert (check.method, check.options, check.entry.scores) == ("auto", {"iterations": 2}, {"a": 5})
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ({"methods": {"mine": {"method": "autto"}}}, "baseline.json: mine: unknown method 'autto'"),
+        ({"methods": {"mine": {"method": "auto", "options": {"iteration": 1}}}}, "iterations"),
+        ({"version": 3}, "Upgrade bss-bench"),
+    ],
+)
+def test_a_wrong_entry_is_refused(cli, baseline, content, message):
+    write(baseline, json.dumps(content))
+    status, _, error = cli("check", "mine")
+    assert status == 2 and message in error
+
+
+def test_rounding_raises_no_alarm_but_a_real_loss_does(tmp_path):
+    """Any change in the last bits of the input costs the method 0.15 dB on one scene, and gains that on the other."""
+    touchy = """
+        import pathlib, bss, numpy as np
+
+        @bss.method("touchy", track="oracle")
+        def touchy(problem):
+            rounding, loss = map(float, pathlib.Path("state").read_text().split())
+            mixture = problem.mixture * (1 + rounding)
+            if (mixture != mixture.astype(np.float32)).any():
+                loss += 0.15 * np.sign(problem.geometry.t60 - 0.07)
+            return problem.images * (1 + 0.1 * 10 ** (loss / 20))
+    """
+    write(tmp_path / "methods/touchy.py", touchy)
+    write(tmp_path / "datasets/gate.yaml", TINY_ROOMS)
+    write(tmp_path / "state", "0 0")
+    run_bss(tmp_path, "check", "touchy", "--update")
+    path = tmp_path / "eval/baseline.json"
+    assert gate.read_baseline(path)["touchy"].sensitivity == pytest.approx(0.15, abs=0.001)
+
+    write(tmp_path / "state", "1e-9 0")
+    assert "-0.150" in run_bss(tmp_path, "check", "touchy").stdout
+
+    write(tmp_path / "state", "1e-9 0.2")
+    path.write_text(path.read_text().replace(f"numpy=={np.__version__}", "numpy==1.0"))
+    printed = run_bss(tmp_path, "check", "touchy", status=1).stdout
+    assert "the mean lost 0.200" in printed and f"numpy 1.0 to {np.__version__}" in printed
 
 
 @pytest.mark.parametrize(

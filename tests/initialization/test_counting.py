@@ -9,6 +9,13 @@ from bss.scenes.scene import Scene
 FS = 16000
 
 
+def known_limit(reason):
+    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)
+
+
+SWELLING = known_limit("noise that swells counts as a talker")
+
+
 def syllables(rng, seconds=6):
     """Bursts of noise that last 0.1 to 0.3 s, with longer pauses."""
     gate = np.concatenate(
@@ -45,13 +52,21 @@ def test_every_microphone_has_a_say(rng):
     assert count_sources(mixture, FS, None) == 4
 
 
+@pytest.mark.parametrize("swell", [0, pytest.param(0.5, marks=SWELLING)])
 @pytest.mark.parametrize("count", [1, 2])
-def test_steady_diffuse_noise_is_not_a_talker(rng, count):
+def test_diffuse_noise_is_not_a_talker_though_it_swells_and_fades(rng, count, swell):
     talkers = room(rng, *[(0, 3), (0, -3)][:count])
     spectra = np.fft.rfft(rng.standard_normal((2, len(talkers))))
     coherence = np.sinc(2 * np.fft.rfftfreq(len(talkers), 1 / FS) * 0.07 / 343)
     noise = np.fft.irfft([spectra[0], coherence * spectra[0] + np.sqrt(1 - coherence**2) * spectra[1]])
+    noise *= 1 + swell * np.sin(2 * np.pi * np.arange(len(talkers)) / FS)
     assert count_sources(talkers + 0.5 * talkers.std() * noise.T, FS, 0.07) == count
+
+
+@known_limit("a fixed source of noise counts as a talker")
+def test_steady_noise_from_one_place_is_not_a_talker(rng):
+    talkers = room(rng, (0, 3), (0, -3))
+    assert count_sources(talkers + 0.5 * talkers.std() * rng.standard_normal((len(talkers), 1)), FS, 0.07) == 2
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -72,11 +87,13 @@ CHANGES = {
     "quiet": lambda x: (1e-20 * x.astype(float), FS),
     "unequal gains": lambda x: (x * [1, -0.01], FS),
     "dead channel": lambda x: (np.pad(x, ((0, 0), (1, 0))), FS),
+    "8 kHz": lambda x: (resample_poly(x, 1, 2), 8000),
     "44.1 kHz": lambda x: (resample_poly(x, 441, 160), 44100),
 }
+NARROW_BAND = known_limit("three seconds at 8 kHz show only two of three talkers")
 
 
-@pytest.mark.parametrize("change", CHANGES)
+@pytest.mark.parametrize("change", [pytest.param(one, marks=[NARROW_BAND] * (one == "8 kHz")) for one in CHANGES])
 def test_the_count_of_real_talkers_does_not_depend_on_the_format(scenes, change):
     assert count_sources(*CHANGES[change](scenes["three-talkers"].mixture), None) == 3
 

@@ -1,0 +1,4 @@
+version: 1
+scorer: bss
+peass: false
+recompute: false
