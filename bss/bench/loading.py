@@ -17,12 +17,15 @@ from bss.bench.workflow.versions import software_hash
 from bss.bench.workspace import SUITE, Workspace, suite_datasets
 from bss.scenes import datasets
 from bss.scenes.data.open_data import fetch, files_of
+from bss.scenes.everyday import drawing, splits
 from bss.scenes.scene import Scene, SceneSpec, load_scenes, save_scenes
 from bss.scenes.suite import CONDITIONS, training_scenes
 
 Name = str | os.PathLike[str]
 
 _SPLITS = {"test": "test", "validation": "validation", "training": "training", "train": "training"}
+_EVERYDAY = drawing.VERSION
+_EVERYDAY_MISHAPS = f"{_EVERYDAY}-mishaps"
 
 
 @dataclass(frozen=True, repr=False)
@@ -87,7 +90,8 @@ def load_dataset(
         A dataset from ``bss list``, which includes the working folder's, or the path of a card. "standard" is every
         condition of the standard suite.
     split : {"test", "validation", "training"}
-        For the standard suite or one of its conditions. The three share no speaker, room or noise.
+        For the standard suite, one of its conditions, or "everyday-1". The three share no speaker, simulated room
+        or noise. "everyday-1-mishaps" has the first two.
     seed : int
         Chooses the training stream. Give each worker of a data loader its own.
     duration : float, optional
@@ -119,12 +123,16 @@ def load_dataset(
         raise unknown("split", str(split), set(_SPLITS.values()))
     if _SPLITS[split] == "training":
         seed = whole_number(seed, "the seed", 0, 2**64)
+        if name == _EVERYDAY:
+            return TrainingStream(spec.build() for spec in splits.training_specs(seed, duration))
         conditions = None if name in ("standard", SUITE) else _conditions(name, split)  # Not all have such a split.
         return TrainingStream(training_scenes(seed, conditions, duration))
     if seed or duration is not None:
         raise InputError("seed and duration are for the training split: the other scenes are fixed")
     workspace = Workspace(Path())
-    if split == "validation":
+    if split == "validation" and name in (_EVERYDAY, _EVERYDAY_MISHAPS):
+        name = f"{name}-validation"
+    elif split == "validation":
         wanted, dataset = _conditions(name, split), f"{SUITE}-validation"
         specs = [spec for spec in workspace.dataset(dataset).scenes if spec.factors["condition"] in wanted]
         return Scenes(tuple((dataset, spec) for spec in specs), frozenset([dataset]))
@@ -141,7 +149,7 @@ def _conditions(name: Name, split: str) -> list[str]:
         return list(CONDITIONS)
     known = dict(zip(suite_datasets(), CONDITIONS, strict=True))
     if str(name) not in known:
-        raise InputError(f"{str(name)!r} has no {split} split. These have: standard, {', '.join(known)}.")
+        raise InputError(f"{str(name)!r} has no {split} split. These have: standard, {', '.join(known)}, {_EVERYDAY}.")
     return [known[str(name)]]
 
 

@@ -11,6 +11,7 @@ from bss.base.errors import InputError, suggestion
 from bss.base.limits import MAX_SCENES
 from bss.base.text import read_yaml
 from bss.scenes.card import DatasetCard, MixedCard
+from bss.scenes.everyday.card import EverydayCard
 from bss.scenes.kinds.faults import FaultsCard
 from bss.scenes.kinds.folder import FolderCard
 from bss.scenes.kinds.panned import PannedCard
@@ -31,6 +32,7 @@ KINDS: dict[str, type[DatasetCard]] = {
     "sisec": SisecCard,
     "stems": StemsCard,
     "standard-1": StandardCard,
+    "everyday-1": EverydayCard,
     "faults": FaultsCard,
 }
 

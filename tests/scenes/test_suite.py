@@ -111,7 +111,7 @@ def test_each_microphone_has_a_stretch_of_noise_of_its_own():
 
 def test_every_description_is_the_frozen_one():
     specs = [*split("test"), *split("validation")]
-    assert {spec.name for spec in specs} == set(frozen.published(frozen.RECORD))
+    assert {spec.name for spec in specs} == set(frozen.published(frozen.record_of(frozen.VERSION)))
     for spec in specs:
         spec.blueprint.check_description()
 
@@ -127,7 +127,7 @@ def test_changed_audio_is_noticed(synthetic, monkeypatch):
     spec = listed("validation")[0]
     with pytest.raises(InputError, match=f"audio of {spec.name} differs"):
         spec.build()
-    facts = frozen.published(frozen.RECORD)[spec.name]
+    facts = frozen.published(frozen.record_of(frozen.VERSION))[spec.name]
     monkeypatch.setitem(facts, "signature", signature(spec.blueprint.mixture.build()))
     spec.build()
     monkeypatch.setattr(material, "_FADE", 0.02)

@@ -8,7 +8,7 @@ from bss.scenes.data.open_data import open_file
 from bss.scenes.suite.draws import Draws, Item
 from bss.scenes.suite.material import Excerpt, Piece, Recording, Split, recordings
 
-_SPEAKING_SHARE = 0.3  # Of a conversation's length, for each of its three talkers.
+_SPEAKING_SHARE = 0.9  # Of a conversation's length, for all its talkers together.
 _TURN = 3.0  # Seconds, on average.
 
 
@@ -34,30 +34,33 @@ class Slot:
         """As `in_turn`, but training also gets what lies between the values."""
         return self.draws.uniform(min(values), max(values)) if self.split == "training" else self.in_turn(values)
 
-    def speakers(self, count: int, most: int, in_turns: bool = False) -> list[Recording]:
-        """Each scene has its own `most` places in one shuffled list, so none recurs until the list is used up."""
-        pool = _speakers(self.condition, self.split, in_turns)
+    def speakers(self, count: int, most: int, fluent: bool = False) -> list[Recording]:
+        """Each scene has its own `most` places in one shuffled list, so none recurs until the list is used up.
+
+        Those who are `fluent` speak for long enough to fill a scene, and pause often enough to take turns.
+        """
+        pool = _speakers(self.condition, self.split, fluent)
         if self.split == "training":
             return self.draws.shuffled(pool)[:count]
         return [pool[((self.number - 1) * most + place) % len(pool)] for place in range(count)]
 
-    def talking(self, count: int, most: int | None = None) -> tuple[Excerpt, ...]:
+    def talking(self, count: int, most: int | None = None, fluent: bool = False) -> tuple[Excerpt, ...]:
         """All at once. An utterance that is shorter than the scene begins at a random time, and is never repeated."""
         excerpts = []
-        for speaker in self.speakers(count, most or count):
+        for speaker in self.speakers(count, most or count, fluent):
             spare = speaker.seconds - self.duration
             start = round(speaker.marks[0] + self.draws.uniform(0, max(spare, 0), 2), 2)
             piece = Piece(start, round(min(speaker.seconds, self.duration), 2), self.draws.uniform(0, max(-spare, 0)))
             excerpts.append(Excerpt(open_file(speaker.name), (piece,)))
         return tuple(excerpts)
 
-    def conversation(self) -> tuple[Excerpt, ...]:
-        """Three talkers take turns, which end in their own pauses. Two turns in five interrupt the one before."""
-        speakers, share = self.speakers(3, 3, in_turns=True), _SPEAKING_SHARE * self.duration
+    def conversation(self, count: int = 3, most: int | None = None) -> tuple[Excerpt, ...]:
+        """The talkers take turns, which end in their own pauses. Two turns in five interrupt the one before."""
+        speakers, share = self.speakers(count, most or count, fluent=True), _SPEAKING_SHARE / count * self.duration
         turns = [self._turns(speaker, share) for speaker in speakers]
-        pieces: list[list[Piece]] = [[], [], []]
+        pieces: list[list[Piece]] = [[] for _ in speakers]
         time, last = self.draws.uniform(0, 0.02 * self.duration), -1
-        while waiting := [talker for talker in self.draws.shuffled(range(3)) if turns[talker]]:
+        while waiting := [talker for talker in self.draws.shuffled(range(count)) if turns[talker]]:
             talker = max(waiting, key=lambda talker: (talker != last, len(turns[talker])))
             start, end = turns[talker].pop(0)
             own_end = max((piece.onset + piece.seconds for piece in pieces[talker]), default=0.0)
@@ -102,9 +105,9 @@ class Slot:
 
 
 @cache
-def _speakers(condition: str, split: Split, in_turns: bool) -> list[Recording]:
+def _speakers(condition: str, split: Split, fluent: bool) -> list[Recording]:
     speakers = recordings("librispeech", split)
-    if in_turns:
+    if fluent:
         speakers = tuple(one for one in speakers if one.seconds >= 11 and _longest_phrase(one) <= 5)
     return Draws(condition, split).shuffled(speakers)
 

@@ -4,6 +4,7 @@ Python promises a fixed stream for `random()` alone, and NumPy for a bit generat
 """
 
 from collections.abc import Iterable, Sequence
+from math import prod
 from random import Random
 from typing import TypeVar
 
@@ -35,3 +36,9 @@ class Draws:
 def uniforms(seed: int, count: int) -> Array:
     """Strictly between 0 and 1."""
     return np.asarray(((np.random.PCG64(seed).random_raw(count) >> np.uint64(12)) + 0.5) / 2**52)
+
+
+def normals(seed: int, shape: tuple[int, ...]) -> Array:
+    from scipy.special import ndtri
+
+    return np.asarray(ndtri(uniforms(seed, prod(shape))).reshape(shape))

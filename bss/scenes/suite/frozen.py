@@ -1,9 +1,10 @@
 """Holds the test and validation scenes to what they were when their version was published.
 
-standard-1.json has a digest of each scene's description and a signature of its audio. `record` writes such a file.
+A record, such as standard-1.json, has a digest of each scene's description and a signature of its audio.
 """
 
 import json
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
@@ -11,15 +12,17 @@ from typing import Any
 
 from bss.base.errors import InputError
 from bss.base.files import digest, write_text
-from bss.scenes.scene import Scene
+from bss.scenes.scene import Blueprint, Scene
 from bss.scenes.signature import same_signature, signature
 from bss.scenes.suite.conditions import CONDITIONS, described
 from bss.scenes.suite.material import Split
-from bss.scenes.suite.mixture import Mixture
 
 VERSION = "standard-1"
 COUNTS: dict[Split, int] = {"test": 16, "validation": 8}
-RECORD = Path(__file__).with_name(f"{VERSION}.json")
+
+
+def record_of(version: str) -> Path:
+    return Path(__file__).with_name(f"{version}.json")
 
 
 def scene_name(condition: str, split: Split, number: int) -> str:
@@ -34,35 +37,46 @@ def published(path: Path) -> dict[str, dict[str, Any]]:
 @dataclass(frozen=True)
 class Frozen:
     name: str
-    mixture: Mixture
+    mixture: Blueprint
+    version: str = VERSION
 
     def check_description(self) -> None:
-        if digest(asdict(self.mixture)) != published(RECORD)[self.name]["description"]:
+        if _description(self.mixture) != self._published("description"):
             raise self._changed("description")
 
     def build(self) -> Scene:
         self.check_description()
         scene = self.mixture.build()
-        if not same_signature(signature(scene), published(RECORD)[self.name]["signature"]):
+        if not same_signature(signature(scene), self._published("signature")):
             raise self._changed("audio")
         return scene
 
+    def _published(self, fact: str) -> Any:
+        return published(record_of(self.version))[self.name][fact]
+
     def _changed(self, what: str) -> InputError:
         return InputError(
-            f"the {what} of {self.name} differs from {VERSION}, so its scores could not be compared with others'. "
+            f"the {what} of {self.name} differs from {self.version}, so its scores could not be compared with others'. "
             "Install bss-bench unchanged, with the versions in requirements.lock. A changed scene needs a new version."
         )
 
 
-def record() -> None:
-    """Freezes a new version. One that has a record is left as it is."""
-    if RECORD.exists():
-        raise InputError(f"{VERSION} is frozen already. Choose a new version.")
+def freeze(version: str, blueprints: Iterable[tuple[str, Blueprint]]) -> None:
+    """Writes the record of these named scenes. A version that has one is left as it is."""
+    if record_of(version).exists():
+        raise InputError(f"{version} is frozen already. Choose a new version.")
     lines = []
-    for split, count in COUNTS.items():
-        for condition in CONDITIONS:
-            for number in range(1, count + 1):
-                mixture, _ = described(condition, split, number)
-                facts = {"description": digest(asdict(mixture)), "signature": signature(mixture.build())}
-                lines.append(f'"{scene_name(condition, split, number)}": {json.dumps(facts)}')
-    write_text(RECORD, "{\n" + ",\n".join(lines) + "\n}\n")
+    for name, blueprint in blueprints:
+        facts = {"description": _description(blueprint), "signature": signature(blueprint.build())}
+        lines.append(f'"{name}": {json.dumps(facts)}')
+    write_text(record_of(version), "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def record() -> None:
+    """Freezes a new version of the standard suite."""
+    slots = [(one, split, number + 1) for split in COUNTS for one in CONDITIONS for number in range(COUNTS[split])]
+    freeze(VERSION, ((scene_name(*slot), described(*slot)[0]) for slot in slots))
+
+
+def _description(blueprint: Any) -> str:
+    return digest(asdict(blueprint))

@@ -21,7 +21,7 @@ _SURFACES = (_SIDES, _SIDES, _SIDES, _SIDES, (_PLASTER, _WOOD, _CARPET), (_PLAST
 # A bare shoebox with hard walls rings between them, as no furnished room does.
 _FURNITURE = (0.30, 0.33, 0.38, 0.42, 0.46, 0.50, 0.56)
 
-_WALL_DISTANCE = 0.4
+WALL_DISTANCE = 0.4
 _MIN_ANGLE = 20.0
 _WIDEST = 80.0  # Degrees from a pair's broadside. A pair cannot tell front from back, so its sources are in front.
 
@@ -31,11 +31,11 @@ def pair(spacing: float) -> list[Point]:
 
 
 def circle(count: int, radius: float) -> list[Point]:
-    return [_polar(360 * index / count, radius) for index in range(count)]
+    return [polar(360 * index / count, radius) for index in range(count)]
 
 
 def random_room(draws: Draws, array: Sequence[Point], n_sources: int, nearest: float = 0.8) -> Simulated:
-    room = _room(draws)
+    room = furnished_room(draws)
     span = (-_WIDEST, _WIDEST) if len(array) == 2 else (0.0, 360 - _MIN_ANGLE)
 
     def sources() -> list[Point]:
@@ -46,7 +46,7 @@ def random_room(draws: Draws, array: Sequence[Point], n_sources: int, nearest: f
 
 def room_with_walker(draws: Draws, array: Sequence[Point]) -> Simulated:
     """One talker walks 1 to 2.5 m, and never comes near the array or the direction of the other."""
-    room = _room(draws)
+    room = furnished_room(draws)
 
     def places() -> list[Point]:
         while True:
@@ -64,14 +64,14 @@ def sms_wsj_room(draws: Draws) -> Simulated:
     """The ranges of `create_rirs.py` in fgnt/sms_wsj."""
     size = tuple(draws.uniform(side - 0.2, side + 0.2) for side in (8, 6, 3))
     centre = tuple(draws.uniform(middle - 0.2, middle + 0.2) for middle in (4, 3, 1.5))
-    array = _turned(_turned(circle(6, 0.1), 1, 2, draws.uniform(0, 3.6)), 2, 0, draws.uniform(0, 3.6))
-    array = _turned(array, 0, 1, draws.uniform(0, 360))
-    sources = [_polar(draws.uniform(0, 360), sqrt(draws.uniform(1, 4))) for _ in range(2)]
+    array = turned(turned(circle(6, 0.1), 1, 2, draws.uniform(0, 3.6)), 2, 0, draws.uniform(0, 3.6))
+    array = turned(array, 0, 1, draws.uniform(0, 360))
+    sources = [polar(draws.uniform(0, 360), sqrt(draws.uniform(1, 4))) for _ in range(2)]
     room = Room(size, draws.uniform(0.2, 0.5), (), draws.seed())
-    return Simulated(room, _moved(array, centre), _moved(sources, centre))
+    return Simulated(room, moved(array, centre), moved(sources, centre))
 
 
-def _room(draws: Draws) -> Room:
+def furnished_room(draws: Draws) -> Room:
     size = (draws.uniform(4, 9, 2), draws.uniform(3.5, 7, 2), draws.uniform(2.5, 3.5, 2))
     walls = []
     for materials in _SURFACES:
@@ -90,41 +90,46 @@ def _azimuths(draws: Draws, count: int, low: float, high: float) -> list[float]:
 
 def _talker(draws: Draws, azimuth: float, nearest: float) -> Point:
     """Around an array that stands on the origin of the floor and faces +x."""
-    return (*_polar(azimuth, draws.uniform(nearest, 2.0))[:2], draws.uniform(1.1, 1.8))
+    return (*polar(azimuth, draws.uniform(nearest, 2.0))[:2], draws.uniform(1.1, 1.8))
 
 
 def _placed(
     draws: Draws, room: Room, array: Sequence[Point], sources: Callable[[], list[Point]]
 ) -> tuple[tuple[Point, ...], tuple[Point, ...]]:
     """Tilts and raises the array, then turns it with its sources and puts both anywhere that they fit."""
-    array = _turned(_turned(array, 1, 2, draws.uniform(-10, 10)), 2, 0, draws.uniform(-10, 10))
-    array = _moved(array, (0, 0, draws.uniform(0.8, 1.6)))
+    array = turned(turned(array, 1, 2, draws.uniform(-10, 10)), 2, 0, draws.uniform(-10, 10))
+    array = moved(array, (0, 0, draws.uniform(0.8, 1.6)))
     while True:
-        points = _turned([*array, *sources()], 0, 1, draws.uniform(0, 360))
-        ranges = [
-            (_WALL_DISTANCE - min(values), side - _WALL_DISTANCE - max(values))
-            for side, *values in zip(room.size[:2], *points, strict=False)
-        ]
-        if all(low <= high for low, high in ranges):
-            placed = _moved(points, (*(draws.uniform(*limits) for limits in ranges), 0))
+        points = turned([*array, *sources()], 0, 1, draws.uniform(0, 360))
+        if shift := fitting_shift(draws, room, points):
+            placed = moved(points, shift)
             return placed[: len(array)], placed[len(array) :]
 
 
-def _polar(azimuth: float, radius: float) -> Point:
+def fitting_shift(draws: Draws, room: Room, points: Sequence[Point]) -> Point | None:
+    """A step along the floor that puts all points clear of the walls, if there is one."""
+    ranges = [
+        (WALL_DISTANCE - min(values), side - WALL_DISTANCE - max(values))
+        for side, *values in zip(room.size[:2], *points, strict=False)
+    ]
+    return (*(draws.uniform(*limits) for limits in ranges), 0) if all(low <= high for low, high in ranges) else None
+
+
+def polar(azimuth: float, radius: float) -> Point:
     return (radius * cos(radians(azimuth)), radius * sin(radians(azimuth)), 0.0)
 
 
-def _turned(points: Sequence[Point], first: int, second: int, degrees: float) -> list[Point]:
+def turned(points: Sequence[Point], first: int, second: int, degrees: float) -> list[Point]:
     """From the first axis towards the second."""
-    along, across, turned = cos(radians(degrees)), sin(radians(degrees)), []
+    along, across, result = cos(radians(degrees)), sin(radians(degrees)), []
     for point in points:
         values = list(point)
         values[first] = along * point[first] - across * point[second]
         values[second] = across * point[first] + along * point[second]
-        turned.append(tuple(values))
-    return turned
+        result.append(tuple(values))
+    return result
 
 
-def _moved(points: Sequence[Point], shift: Point) -> tuple[Point, ...]:
+def moved(points: Sequence[Point], shift: Point) -> tuple[Point, ...]:
     """Rounded, so that a description does not depend on the last bits of a sine."""
     return tuple(tuple(round(value + step, 5) for value, step in zip(point, shift, strict=True)) for point in points)

@@ -9,13 +9,13 @@ from bss.acoustics.geometry import Geometry
 from bss.base.arrays import TINY, Array
 from bss.scenes.rooms.background import at_snr, with_coherence
 from bss.scenes.scene import Factors, Scene
-from bss.scenes.suite.draws import uniforms
+from bss.scenes.suite.draws import normals
 from bss.scenes.suite.image_method import high_pass
 from bss.scenes.suite.material import Excerpt
 from bss.scenes.suite.spaces import Measured, Simulated, mid_frequency_t60
 from bss.transforms.stft import Stft
 
-_LOUDEST = 0.03  # The RMS of an image at 0 dB.
+LOUDEST = 0.03  # The RMS of an image at 0 dB.
 
 
 @dataclass(frozen=True)
@@ -24,10 +24,7 @@ class SensorNoise:
     seed: int
 
     def signal(self, geometry: Geometry, fs: int, duration: float) -> Array:
-        from scipy.special import ndtri
-
-        channels = len(geometry.microphones)
-        return np.asarray(ndtri(uniforms(self.seed, round(duration * fs) * channels)).reshape(-1, channels))
+        return normals(self.seed, (round(duration * fs), len(geometry.microphones)))
 
 
 @dataclass(frozen=True)
@@ -61,7 +58,7 @@ class Mixture:
         active = np.stack([source.activity(self.fs, self.duration) for source in self.sources])
         images, responses = self.space.heard(dry, self.fs)
         powers = np.mean(images**2, axis=2).sum(1) / active.sum(1)
-        gains = _LOUDEST * 10 ** (np.array(self.levels) / 20) / np.sqrt(powers + TINY)
+        gains = LOUDEST * 10 ** (np.array(self.levels) / 20) / np.sqrt(powers + TINY)
         images *= gains[:, None, None]
         mixture, geometry = images.sum(0), self.space.geometry
         if self.noise is not None and geometry is not None:

@@ -50,11 +50,15 @@ def training_specs(
             raise unknown("condition", str(name), CONDITIONS)
         if name == _WITHOUT_TRAINING:
             raise InputError(f"{name} has no training scenes, as validation and test use all its positions")
+    check_stream(seed, duration)
+    return (_spec(names[(number - 1) % len(names)], number, duration, int(seed)) for number in count(1))
+
+
+def check_stream(seed: int, duration: float | None) -> None:
     if not isinstance(seed, Integral):
         raise InputError(f"seed must be a whole number, not {seed!r}")
     if duration is not None and not (isinstance(duration, Real) and _SHORTEST <= float(duration) <= _LONGEST):
         raise InputError(f"duration must be from {_SHORTEST:g} to {_LONGEST:g} seconds, not {duration!r}")
-    return (_spec(names[(number - 1) % len(names)], number, duration, int(seed)) for number in count(1))
 
 
 def _spec(condition: str, number: int, duration: float | None, seed: int) -> SceneSpec:
