@@ -15,8 +15,8 @@ from bss.transforms.covariance import local_average
 Taper = Literal["hann", "rectangular"]
 
 
-def neighbourhood_average(packed_covariances: Array, taper: Taper, length: int) -> Array:
-    """(2): the weighted mean of (F, any, N) planes over `length` x `length` bins, or those of them that exist.
+def neighbourhood_average(values: Array, taper: Taper, length: int) -> Array:
+    """(2): the weighted mean of (F, any, N) values over `length` x `length` bins, or those of them that exist.
 
     Hann's window has no zeros at its ends, and is not squared as in Duong's thesis.
     """
@@ -24,14 +24,14 @@ def neighbourhood_average(packed_covariances: Array, taper: Taper, length: int) 
         raise InputError(f"neighbourhood must be odd, so that it has a centre, not {length}")
     weights = np.hanning(length + 2)[1:-1] if taper == "hann" else np.ones(length)
     if length == 3:  # The default has a faster kernel.
-        return local_average(packed_covariances, float(weights[0]), float(weights[0]))
+        return local_average(values, float(weights[0]), float(weights[0]))
     from scipy.ndimage import correlate1d
 
-    def summed(values: Array) -> Array:
-        across_frequency = correlate1d(values, weights, axis=0, mode="constant")
+    def summed(terms: Array) -> Array:
+        across_frequency = correlate1d(terms, weights, axis=0, mode="constant")
         return np.asarray(correlate1d(across_frequency, weights, axis=2, mode="constant"))
 
-    return np.asarray(summed(packed_covariances) / summed(np.ones_like(packed_covariances[:, :1])))
+    return np.asarray(summed(values) / summed(np.ones_like(values[:, :1])))
 
 
 def likeliest_variances(observed: Array, gains: Array, most_active: int = 3) -> Array:

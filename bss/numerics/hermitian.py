@@ -1,7 +1,7 @@
 """Stacks of Hermitian matrices, as (..., I, I) complex arrays or packed into I * I reals.
 
 The packed order is the diagonal, then the real and imaginary part of each entry above it, row by row. Kernels keep
-one real plane per packed entry with frames as the contiguous axis, which is what lets their loops vectorise.
+one real row for each packed entry, with frames as the contiguous axis, which lets their loops vectorise.
 """
 
 from functools import cache

@@ -39,7 +39,7 @@ def sum_of_logs(values: Array) -> float:
 
 @step
 def contract(r: Array, work: Array, row: int, out: Array) -> None:
-    """out = tr(R X) for the packed X that starts at `row` of the (planes, frames) array `work`."""
+    """out = tr(R X) for the packed X that starts at `row` of the (rows, frames) array `work`."""
     if len(r) == 4:
         r0, r1, r2, r3 = r[0], r[1], 2 * r[2], 2 * r[3]
         for n in each(len(out)):
@@ -54,7 +54,7 @@ def contract(r: Array, work: Array, row: int, out: Array) -> None:
 
 @step
 def accumulate(weights: Array, work: Array, row: int, sums: Array) -> None:
-    """sums += sum_n weights[n] X[n] for the packed X that starts at `row` of the (planes, frames) array `work`."""
+    """sums += sum_n weights[n] X[n] for the packed X that starts at `row` of the (rows, frames) array `work`."""
     for p in range(0, len(sums) - 3, 4):
         s0 = s1 = s2 = s3 = 0.0
         for n in each(len(weights)):
@@ -77,13 +77,13 @@ def accumulate(weights: Array, work: Array, row: int, sums: Array) -> None:
 def invert_packed(packed: Array, inverse: Array, scratch: Array) -> float:
     """Inverts one packed positive definite matrix, and returns its determinant. `scratch` is complex, (I, I)."""
     size = len(scratch)
-    plane = size
+    index = size
     for a in range(size):
         scratch[a, a] = packed[a]
         for b in range(a + 1, size):
-            scratch[a, b] = complex(packed[plane], packed[plane + 1])
+            scratch[a, b] = complex(packed[index], packed[index + 1])
             scratch[b, a] = scratch[a, b].conjugate()
-            plane += 2
+            index += 2
     determinant = 1.0
     for k in range(size):
         pivot = max(scratch[k, k].real, 1e-15 * packed[k], 1e-100)
@@ -96,12 +96,12 @@ def invert_packed(packed: Array, inverse: Array, scratch: Array) -> float:
                 factor, scratch[a, k] = scratch[a, k], 0.0
                 for b in range(size):
                     scratch[a, b] -= factor * scratch[k, b]
-    plane = size
+    index = size
     for a in range(size):
         inverse[a] = scratch[a, a].real
         for b in range(a + 1, size):
-            inverse[plane], inverse[plane + 1] = scratch[a, b].real, scratch[a, b].imag
-            plane += 2
+            inverse[index], inverse[index + 1] = scratch[a, b].real, scratch[a, b].imag
+            index += 2
     return determinant
 
 

@@ -20,13 +20,11 @@ from typing import Any
 
 import numba
 import numpy as np
-from llvmlite import ir  # type: ignore[import-untyped]
-from numba.core.cgutils import get_or_insert_function
-from numba.extending import intrinsic
 
 from bss.base.arrays import Array
 from bss.base.process import requested_threads
 from bss.numerics.jit import plain_kernel
+from bss.numerics.llvm import can_compile, get_or_insert_function, intrinsic, ir
 
 _SPIN_SECONDS = 1e-3
 _GIL_SECONDS = 15e-6  # For the caller to enter its own kernel. A helper that asked for the GIL before would sleep.
@@ -110,7 +108,8 @@ class _Helper:
 @cache
 def _helper(process: int, number: int) -> _Helper:
     """Keyed by process, because a forked child inherits the helpers but not their threads."""
-    return _Helper(spins=number + 1 < core_count())  # One without a core of its own would hold up the others.
+    has_a_core = number + 1 < core_count()  # One that spins without a core of its own would hold up the others.
+    return _Helper(spins=has_a_core and can_compile())
 
 
 def core_count() -> int:

@@ -1,6 +1,7 @@
-"""Empirical covariances of time-frequency coefficients, in the packed planes of `bss.numerics.hermitian`.
+"""Empirical covariances of time-frequency coefficients, packed as in `bss.numerics.hermitian`.
 
-Single precision stays single, and anything else becomes double.
+There are I channels. Powers and covariances are in the squared unit of the coefficients. Single precision stays single,
+and anything else becomes double.
 """
 
 # Each lambda is called in the turn of the loop that makes it.
@@ -17,10 +18,13 @@ from bss.numerics.lanes.matrices import packed, real_sum, vector
 from bss.numerics.lanes.memory import ComplexRows, Rows
 from bss.numerics.lanes.values import Index, Lanes, Size
 
+HANN_WEIGHT = 0.25  # A neighbour's weight in the square of a three-point Hann window, as in Duong's thesis.
+
 
 def outer_products(coefficients: Array) -> Array:
     """x x^H in every bin: (rows, I, frames) to (rows, I * I, frames)."""
-    (rows, channels, frames), x = coefficients.shape, as_complex(coefficients)
+    rows, channels, frames = coefficients.shape
+    x = as_complex(coefficients)
     packed_covariances = np.empty((rows, channels * channels, frames), x.real.dtype)
     _outer_products(rows, x, channels, packed_covariances)
     return packed_covariances
@@ -34,14 +38,14 @@ def summed_powers(coefficients: Array) -> Array:
     return powers.reshape(*coefficients.shape[:-2], x.shape[2])
 
 
-def local_average(packed_covariances: Array, across_frequency: float = 0.25, across_time: float = 0.25) -> Array:
-    """Weighted mean over each bin's 3 x 3 neighbourhood; the arguments weigh a neighbour against the centre.
+def local_average(values: Array, across_frequency: float = HANN_WEIGHT, across_time: float = HANN_WEIGHT) -> Array:
+    """The weighted mean of (frequencies, any, frames) values over each bin's 3 x 3 neighbourhood, in the same shape.
 
-    The defaults are the square of a three-point Hann window. `packed_covariances` is (frequencies, any, frames).
+    The other arguments are the weights of a neighbour in frequency and of one in time, where the centre has 1.
     """
-    packed_covariances = as_real(packed_covariances)
-    averaged = np.empty_like(packed_covariances)
-    _local_average(len(packed_covariances), packed_covariances, across_frequency, across_time, averaged)
+    values = as_real(values)
+    averaged = np.empty_like(values)
+    _local_average(len(values), values, across_frequency, across_time, averaged)
     return averaged
 
 
@@ -82,10 +86,8 @@ def _summed_powers(f: Index, x: ComplexRows, powers: Rows) -> None:
 
 
 @kernel_in_lanes
-def _local_average(
-    f: Index, packed_covariances: Rows, across_frequency: Lanes, across_time: Lanes, averaged: Rows
-) -> None:
-    near = Neighbourhood(f, packed_covariances.shape[0], across_frequency, across_time)
-    for p in span(packed_covariances.shape[1]):
+def _local_average(f: Index, values: Rows, across_frequency: Lanes, across_time: Lanes, averaged: Rows) -> None:
+    near = Neighbourhood(f, values.shape[0], across_frequency, across_time)
+    for p in span(values.shape[1]):
         for n in windows():
-            averaged[f, p, n] = near.mean(lambda row, frames: packed_covariances[row, p, frames], n)
+            averaged[f, p, n] = near.mean(lambda row, frames: values[row, p, frames], n)

@@ -1,6 +1,6 @@
 """The passes of the jointly diagonalisable model.
 
-Arguments: `c` (F, I * I, N) in packed planes, `q` (F, I, I), the demixed powers `p` (I, F, N), `g` (J, I), and the
+Arguments: the packed `c` (F, I * I, N), `q` (F, I, I), the demixed powers `p` (I, F, N), `g` (J, I), and the
 variances as factors, `w` (J, F, K) and `h` (J, K, N). Variances are formed for a block of frequencies at a time and
 never stored, or the passes would wait for memory. The gains are the same at all frequencies, so a block is worked on
 as one long line. Sums over frequency go through fixed parts, whatever the thread count.
@@ -17,8 +17,8 @@ from bss.numerics.primitives import accumulate, contract, each, invert_packed
 
 CHUNKS = 8
 ROWS = 16  # Frequencies in one block. The last two passes count their ranges in blocks.
-LEAST_FACTOR = 1e-20
-FLOOR = 1e-12
+LEAST_FACTOR = 1e-20  # A multiplicative update could never raise a zero again.
+FLOOR = 1e-12  # Added to each demixed channel's variance, so that digital silence has a finite likelihood.
 
 _LOADING = 1e-10
 _TINY = 1e-36  # Still a normal number in single precision.
@@ -66,13 +66,13 @@ def _reciprocal(v: Array, g: Array, m: int, out: Array) -> None:
 @step
 def _pack_row(row: Array, packed: Array) -> None:
     """q^H q for the row vector q."""
-    plane = len(row)
+    index = len(row)
     for a in range(len(row)):
         packed[a] = row[a].real ** 2 + row[a].imag ** 2
         for b in range(a + 1, len(row)):
             entry = row[a].conjugate() * row[b]
-            packed[plane], packed[plane + 1] = entry.real, entry.imag
-            plane += 2
+            packed[index], packed[index + 1] = entry.real, entry.imag
+            index += 2
 
 
 @step
@@ -80,8 +80,8 @@ def _quadratic_form(matrix: Array, row: Array, packed: Array) -> float:
     """q V q^H for a packed V."""
     _pack_row(row, packed)
     total = 0.0
-    for plane in range(len(packed)):
-        total += packed[plane] * matrix[plane] * (1 if plane < len(row) else 2)
+    for index in range(len(packed)):
+        total += packed[index] * matrix[index] * (1 if index < len(row) else 2)
     return total
 
 
@@ -124,7 +124,7 @@ def factor_pass(
         for start in range(chunk * bins // CHUNKS, end, ROWS):
             rows = min(ROWS, end - start)
             count = rows * frames
-            stacked = parts[: 2 * count].reshape(2 * rows, frames)  # The pull above the push.
+            stacked = parts[: 2 * count].reshape(2 * rows, frames)  # The numerator above the denominator.
             for stage in range(0 if free_bases else 1, 2):
                 _variances(w, h, start, rows, v)
                 for m in range(size):
@@ -150,7 +150,7 @@ def _weigh(powers: Array, reciprocals: Array, out: Array) -> None:
 
 @step
 def _scale_by_root(sums: Array, w: Array) -> None:
-    """The MM step, from the pull's rows above the push's."""
+    """The MM step, from the numerator's rows above the denominator's."""
     rows, least, tiny = len(w), w.dtype.type(LEAST_FACTOR), w.dtype.type(_TINY)
     for row in range(rows):
         for k in each(w.shape[1]):
@@ -264,8 +264,8 @@ def _project(c: Array, lines: Array, demixing: Array, real_work: Array, complex_
             loading = 1e-20
             for a in range(size):
                 loading += _LOADING * weighted[a]
-            for plane in range(size**2):
-                packed[plane] = weighted[plane] + loading * (plane < size)
+            for index in range(size**2):
+                packed[index] = weighted[index] + loading * (index < size)
             if size == 2:
                 norm = _stereo_row(demixing[f], m, packed, row)
             else:

@@ -10,8 +10,8 @@ from bss.numerics.lanes.matrices import Packed, inner, row_times, unpacked, vect
 from bss.numerics.lanes.memory import Cells, ComplexRows, Rows, Table
 from bss.numerics.lanes.values import Index, Lanes, Size
 
-LEAST_VARIANCE = 1e-40
-LEAST_GROWTH = 1e-9
+LEAST_VARIANCE = 1e-40  # A multiplicative update could never raise a zero again.
+LEAST_GROWTH = 1e-9  # Of a variance or a factor in one update, which rounding could otherwise make negative.
 
 
 class FreeUpdate:
@@ -68,7 +68,7 @@ def free_pass(
 def trace_pass(
     f: Index, c: Rows, v: Rows, r: Table, b: Table, size: Size, likelihood: Table, numerator: Rows, denominator: Rows
 ) -> None:
-    """pull = tr(R S^-1 C S^-1) and push = tr(R S^-1), the two parts of the likelihood's gradient in v."""
+    """numerator = tr(R S^-1 C S^-1) and denominator = tr(R S^-1). Their difference is the gradient in v."""
     model = Frequency(f, c, v, r, b, size)
     for n in windows():
         inverse, sandwich = model.inverted(n)
@@ -91,7 +91,7 @@ def sum_pass(
     sandwiches: Table,
     inverses: Table,
 ) -> None:
-    """Sums S^-1 C S^-1 and S^-1 over frames, once for each (F, N) plane of `weights`."""
+    """Sums S^-1 C S^-1 and S^-1 over frames, once for each of the (K, F, N) `weights`."""
     model, sums = Frequency(f, c, v, r, b, size), Cells(weights.shape[0], size * size, 2)
     sums.clear()
     for n in windows():

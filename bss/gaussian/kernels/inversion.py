@@ -11,7 +11,7 @@ from math import log, pi
 from typing import Any
 
 from bss.numerics.lanes.loops import Window, frame_count, span
-from bss.numerics.lanes.matrices import Factors, LogSum, Packed, factorised, inner, real_sum, sandwich, unpacked
+from bss.numerics.lanes.matrices import Cholesky, LogSum, Packed, factorised, inner, real_sum, sandwich, unpacked
 from bss.numerics.lanes.memory import Cells, Rows, Table
 from bss.numerics.lanes.values import Index, Lanes, Size
 
@@ -63,7 +63,7 @@ class Frequency:
     def _covariance(self, n: Window) -> Cells:
         return self.sources.mixed(lambda j: self._v[j, self._f, n], lambda p: self._b[self._f, p], self.floor(n))
 
-    def factors(self, n: Window) -> Factors:
+    def factors(self, n: Window) -> Cholesky:
         s = self._covariance(n)
         for a in span(self._size):
             s[a] *= _SAFETY

@@ -68,7 +68,7 @@ def _dot(x: Array, y: Array, count: int) -> float:
 def _load(c: Array, noise: Array, start: int, count: int, observed: Array, precisions: Array) -> None:
     """Expands C, and fills all but the first part of `precisions`: the diagonals of V^-1 and D^-1, and the floor."""
     sources, channels = len(precisions) - len(noise) - 1, len(noise)
-    floor, plane = precisions[-1], channels
+    floor, index = precisions[-1], channels
     floor[:] = ABSOLUTE_FLOOR
     for a in range(channels):
         power = c[a, start : start + count]
@@ -76,12 +76,12 @@ def _load(c: Array, noise: Array, start: int, count: int, observed: Array, preci
             observed[a, a, 0, n], observed[a, a, 1, n] = power[n], 0.0
             floor[n] += RELATIVE_FLOOR * power[n]
         for b in range(a + 1, channels):
-            real, imaginary = c[plane, start : start + count], c[plane + 1, start : start + count]
+            real, imaginary = c[index, start : start + count], c[index + 1, start : start + count]
             for n in each(count):
                 observed[a, b, 0, n], observed[a, b, 1, n] = real[n], imaginary[n]
             for n in each(count):
                 observed[b, a, 0, n], observed[b, a, 1, n] = real[n], -imaginary[n]
-            plane += 2
+            index += 2
     for a in range(channels):
         level = noise[a]
         for n in each(count):

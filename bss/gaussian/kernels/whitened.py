@@ -9,7 +9,7 @@ from bss.gaussian.kernels.inversion import ABSOLUTE_FLOOR, RELATIVE_FLOOR, Sourc
 from bss.numerics.lanes.compiling import kernel_in_lanes
 from bss.numerics.lanes.loops import Window, span, windows
 from bss.numerics.lanes.matrices import (
-    Factors,
+    Cholesky,
     Matrix,
     Packed,
     factorised,
@@ -30,8 +30,8 @@ from bss.transforms.covariance import Neighbourhood
 LOADING = 1e-5  # The share of its trace that is added to the diagonal of a whitened spatial covariance.
 LEAST_GROWTH = 1e-2  # Of a variance in one iteration.
 
-_WHITENING_LOADING = 1e-6
-_LEAST_POWER = 1e-12
+_WHITENING_LOADING = 1e-6  # Of the mixture's covariance, so that nearly equal channels can be whitened.
+_LEAST_POWER = 1e-12  # Added to a bin's power at the start, so that a silent bin has a weight and a variance.
 
 
 def _power(x: Matrix) -> Lanes:
@@ -42,17 +42,17 @@ def _outer(x: Matrix) -> Packed:
     return packed(x.size, lambda a, b: x[a] * x[b].conj())
 
 
-def _loaded(size: Size, packed_covariances: Packed, share: float) -> tuple[Matrix, Lanes]:
+def _loaded(size: Size, reals: Packed, share: float) -> tuple[Matrix, Lanes]:
     """Scaled to unit trace, plus a share of the identity; and the trace that it had."""
-    trace = real_sum(0, size, packed_covariances).at_least(TINY)
+    trace = real_sum(0, size, reals).at_least(TINY)
     scale = 1 / trace
-    matrix = unpacked(size, lambda p: packed_covariances(p) * scale)
+    matrix = unpacked(size, lambda p: reals(p) * scale)
     for a in span(size):
         matrix[a, a] += Complex.of(share)
     return matrix, trace
 
 
-def _factors(sources: Sources, z: Matrix, v: Rows, f: Index, n: Window) -> Factors:
+def _factors(sources: Sources, z: Matrix, v: Rows, f: Index, n: Window) -> Cholesky:
     floor = RELATIVE_FLOOR * _power(z) + ABSOLUTE_FLOOR
     s = sources.mixed(lambda j: v[j, f, n], lambda _: Lanes.of(0), floor)
     return factorised(unpacked(z.size, s.__getitem__), floor)
@@ -152,12 +152,13 @@ def maximisation_pass(
     for f in windows():
         scatter = sandwich(unpacked(size, lambda p: r[j, p, f]), unpacked(size, lambda p: sums[j, p, f]), ratios[j, f])
         matrix, trace = _loaded(size, scatter, LOADING)
-        pivots, packed_covariances = factorised(matrix, LOADING / 4).pivots, packed(size, lambda a, b: matrix[a, b])
+        pivots = factorised(matrix, LOADING / 4).pivots
+        covariance = packed(size, lambda a, b: matrix[a, b])
         spoiled = real_sum(0, size, lambda a: pivots[a].if_above(LOADING / 2, 0, 1))
-        coloured = inner(size, packed_covariances, lambda p: metric[p, f]).at_least(TINY)
+        coloured = inner(size, covariance, lambda p: metric[p, f]).at_least(TINY)
         gains[j, f], scale = spoiled.if_above(0, 1, (coloured * trace / frames).sqrt().sqrt()), 1 / coloured
         for p in span(size * size):
-            new[j, p, f] = spoiled.if_above(0, r[j, p, f], packed_covariances(p) * scale)
+            new[j, p, f] = spoiled.if_above(0, r[j, p, f], covariance(p) * scale)
 
 
 @kernel_in_lanes

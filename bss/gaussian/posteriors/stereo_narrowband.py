@@ -55,10 +55,9 @@ def _square(z: complex) -> float:
 
 
 @formula
-def _row(packed_covariances: Array, n: int) -> tuple[complex, complex]:
-    return complex(packed_covariances[0, n], packed_covariances[1, n]), complex(
-        packed_covariances[2, n], packed_covariances[3, n]
-    )
+def _row(parts: Array, n: int) -> tuple[complex, complex]:
+    """A complex row of two, from its four reals in frame n."""
+    return complex(parts[0, n], parts[1, n]), complex(parts[2, n], parts[3, n])
 
 
 @formula
@@ -82,9 +81,9 @@ def _covariance_without(left_out: int, c: Array, v: Array, a: Array, noise: Arra
         if j == left_out:
             continue
         first, second, between, own = _square(a[j, 0]), _square(a[j, 1]), a[j, 0] * a[j, 1].conjugate(), v[j]
-        for plane, entry in enumerate((first, second, between.real, between.imag)):
+        for index, entry in enumerate((first, second, between.real, between.imag)):
             for n in each(frames):
-                s[plane, n] += own[n] * entry
+                s[index, n] += own[n] * entry
         for n in each(frames):
             volume[n] += own[n] * (first * (b1 + s[4, n]) + second * (b0 + s[4, n]))
         for k in range(j):
@@ -175,10 +174,10 @@ def _stereo_pass(
         _covariance_without(sources, c[f], v, a[f], noise[f], s, determinants[f])
         for n in each(frames):
             reciprocal[n] = 1 / determinants[f, n]
-        for plane in range(4):
-            entries, sign = s[1 - plane if plane < 2 else plane], 1.0 if plane < 2 else -1.0
+        for index in range(4):
+            entries, sign = s[1 - index if index < 2 else index], 1.0 if index < 2 else -1.0
             for n in each(frames):
-                inverse[plane, n] = sign * entries[n] * reciprocal[n]
+                inverse[index, n] = sign * entries[n] * reciprocal[n]
         fits[f] = _noise_sums(c[f], inverse, noise[f], noise_sums[f])
         for j in range(sources):
             _covariance_without(j, c[f], v, a[f], noise[f], s, volume)

@@ -19,7 +19,7 @@ _MOST_STEPS = 8  # For a state of unit trace. Long states are few, so they can a
 
 @dataclass(frozen=True)
 class DriftingCovariances:
-    """planes: the states R(n, f), packed as (J, F, 4, states). Each lasts for `span` frames.
+    """packed_covariances: the states R(n, f), (J, F, 4, states). Each lasts for `span` frames.
 
     A state's prior has the previous one as its mean, and `freedom` m > 2. With `unit_trace`, the objective is raised
     over matrices of trace 1 only, which the start must have, so that the variances alone carry the power.
@@ -35,18 +35,10 @@ class DriftingCovariances:
         return DriftingPosterior(observed, variances, self.packed_covariances, self.span)
 
     def updated(self, posterior: "DriftingPosterior", variances: Array) -> "DriftingCovariances":
-        packed_covariances = self.packed_covariances.copy()
-        arguments = (
-            posterior.moments,
-            variances,
-            self.freedom,
-            self.strength,
-            self.span,
-            self.unit_trace,
-            packed_covariances,
-        )
-        in_parallel(_chain_pass, packed_covariances.shape[1], *arguments)
-        return replace(self, packed_covariances=packed_covariances)
+        states = self.packed_covariances.copy()
+        prior = self.freedom, self.strength, self.span, self.unit_trace
+        in_parallel(_chain_pass, states.shape[1], posterior.moments, variances, *prior, states)
+        return replace(self, packed_covariances=states)
 
     def log_prior(self) -> float:
         r, m = np.moveaxis(self.packed_covariances, 2, 0), self.freedom
@@ -59,14 +51,15 @@ class DriftingCovariances:
 
 class DriftingPosterior:
     def __init__(self, observed: Array, variances: Array, packed_covariances: Array, span: int = 1) -> None:
-        bins, count, frames = observed.shape
-        if packed_covariances.shape != (len(variances), bins, count, -(-frames // span)) or variances.shape[1:] != (
-            bins,
-            frames,
-        ):
+        bins, entries, frames = observed.shape
+        expected = len(variances), bins, entries, -(-frames // span)
+        if packed_covariances.shape != expected or variances.shape[1:] != (bins, frames):
             raise ValueError(f"shapes disagree: {observed.shape}, {variances.shape}, {packed_covariances.shape}")
-        self.observed, self.variances = np.ascontiguousarray(observed, float), np.ascontiguousarray(variances, float)
-        self._packed, self._span, self.rank = packed_covariances, span, 2
+        self.observed = np.ascontiguousarray(observed, float)
+        self.variances = np.ascontiguousarray(variances, float)
+        self.rank = 2
+        self._packed = packed_covariances
+        self._span = span
 
     def at(self, variances: Array) -> "DriftingPosterior":
         return DriftingPosterior(self.observed, variances, self._packed, self._span)
@@ -105,17 +98,15 @@ class DriftingPosterior:
 
 
 @formula
-def _entry(packed_covariances: Array, n: int) -> Block:
-    return hermitian(
-        packed_covariances[0, n], packed_covariances[1, n], packed_covariances[2, n], packed_covariances[3, n]
-    )
+def _entry(reals: Array, n: int) -> Block:
+    return hermitian(reals[0, n], reals[1, n], reals[2, n], reals[3, n])
 
 
 @formula
-def _put(packed_covariances: Array, n: int, x: Block) -> None:
+def _put(reals: Array, n: int, x: Block) -> None:
     loading = 1e-10 * abs(trace(x))
-    packed_covariances[0, n], packed_covariances[1, n] = abs(x[0].real) + loading, abs(x[3].real) + loading
-    packed_covariances[2, n], packed_covariances[3, n] = x[1].real, x[1].imag
+    reals[0, n], reals[1, n] = abs(x[0].real) + loading, abs(x[3].real) + loading
+    reals[2, n], reals[3, n] = x[1].real, x[1].imag
 
 
 @formula

@@ -10,15 +10,13 @@ from types import FunctionType
 from typing import Any
 
 import numpy as np
-from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from bss.numerics.jit import plain_kernel
 from bss.numerics.lanes.loops import span
 from bss.numerics.lanes.memory import VECTOR_BYTES, ComplexRows, Rows, Table
 from bss.numerics.lanes.values import Index, Lanes, Size, Trace, repeated, tracing
+from bss.numerics.llvm import get_or_insert_function, intrinsic, ir, require_compiler, unpack_tuple
 from bss.numerics.threads import in_parallel
 
 # Each size up to this gets straight-line code of its own. All larger ones share one kernel with loops.
@@ -38,8 +36,10 @@ def kernel_in_lanes(function: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(function)
     def run(rows: int, *given: Any) -> None:
+        require_compiler()
         arguments = [_typed(one, role) for one, role in zip(given, roles, strict=True)]
-        frames, width = given[along[0]].shape[-1], VECTOR_BYTES // max(given[place].real.itemsize for place in along)
+        frames = given[along[0]].shape[-1]
+        width = VECTOR_BYTES // max(given[place].real.itemsize for place in along)
         if any(given[place].shape[-1] != frames for place in along):
             raise ValueError(f"shapes disagree: {[given[place].shape for place in along]}")
         short = along if 0 < frames < width else []  # Rows must fill one window.
@@ -120,7 +120,7 @@ def _write(
     trace = Trace(builder, prologue, single, VECTOR_BYTES // (4 if single else 8), frames)
     token = tracing.set(trace)
     try:
-        given = zip(roles, kinds, cgutils.unpack_tuple(builder, values[3]), strict=True)
+        given = zip(roles, kinds, unpack_tuple(builder, values[3]), strict=True)
         symbols = [_symbol(context, *one) for one in given]
         builder.branch(prologue.block)
         builder.position_at_end(start := builder.append_basic_block("rows"))
@@ -130,7 +130,7 @@ def _write(
         tracing.reset(token)
     prologue.branch(start)
     for memory in trace.allocations:
-        free = cgutils.get_or_insert_function(builder.module, ir.FunctionType(ir.VoidType(), [memory.type]), "free")
+        free = get_or_insert_function(builder.module, ir.FunctionType(ir.VoidType(), [memory.type]), "free")
         builder.call(free, [memory])
 
 
@@ -140,7 +140,7 @@ def _symbol(context: Any, role: Any, kind: Any, value: Any) -> object:
         if kind.layout != "C" or isinstance(kind.dtype, types.Complex) != (role is ComplexRows):
             raise TypeError(f"{kind} cannot serve as {role.__name__}")
         array = context.make_array(kind)(context, trace.builder, value)
-        shape = [Index(length, True) for length in cgutils.unpack_tuple(trace.builder, array.shape)]
+        shape = [Index(length, True) for length in unpack_tuple(trace.builder, array.shape)]
         return role(array.data, shape, _scalar(kind))
     if role is Lanes:
         return Lanes(repeated(trace.builder.fptrunc(value, trace.scalar) if trace.single else value))

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from numba.core import cgutils
-
 from bss.numerics.lanes.values import INTEGER, Index, Lanes, Size, shuffled, tracing
+from bss.numerics.llvm import for_range_slice
 
 
 def span(first: Size, last: Size | None = None) -> Iterator[Size]:
@@ -16,7 +15,7 @@ def span(first: Size, last: Size | None = None) -> Iterator[Size]:
         yield from range(first, last)
         return
     ends = Index.of(first).value, Index.of(last).value
-    with cgutils.for_range_slice(tracing.get().builder, *ends, INTEGER(1)) as (index, _):
+    with for_range_slice(tracing.get().builder, *ends, INTEGER(1)) as (index, _):
         yield Index(index)
 
 

@@ -67,25 +67,25 @@ def _above_diagonal(size: Size) -> Iterator[tuple[Size, Size, Size]]:
             yield a, b, size + a * (2 * size - a - 3) + 2 * b - 2
 
 
-def unpacked(size: Size, packed_covariances: Packed) -> Matrix:
+def unpacked(size: Size, reals: Packed) -> Matrix:
     matrix = Matrix(size, size)
     for a in span(size):
-        matrix[a, a] = Complex.of(packed_covariances(a))
+        matrix[a, a] = Complex.of(reals(a))
     for a, b, p in _above_diagonal(size):
-        entry = Complex(packed_covariances(p), packed_covariances(p + 1))
+        entry = Complex(reals(p), reals(p + 1))
         matrix[a, b], matrix[b, a] = entry, entry.conj()
     return matrix
 
 
 def packed(size: Size, entry: Callable[[Size, Size], Complex]) -> Packed:
     """The Hermitian matrix with these entries on and above its diagonal."""
-    packed_covariances = Cells(size * size)
+    reals = Cells(size * size)
     for a in span(size):
-        packed_covariances[a] = entry(a, a).real
+        reals[a] = entry(a, a).real
     for a, b, p in _above_diagonal(size):
         number = entry(a, b)
-        packed_covariances[p], packed_covariances[p + 1] = number.real, number.imag
-    return packed_covariances.__getitem__
+        reals[p], reals[p + 1] = number.real, number.imag
+    return reals.__getitem__
 
 
 def inner(size: Size, x: Packed, y: Packed) -> Lanes:
@@ -113,7 +113,7 @@ def sandwich(outside: Matrix, inside: Matrix, shift: Lanes | float = 0) -> Packe
 
 
 @dataclass(frozen=True)
-class Factors:
+class Cholesky:
     """S = L D L^H, with ones on the diagonal of L. Only the lower triangles of L and its inverse may be read."""
 
     lower: Matrix
@@ -138,16 +138,12 @@ class Factors:
         return vector(x.size, lambda a: summed(a, x.size, lambda k: self.inverse_lower[k, a].conj() * half[k]))
 
 
-def factorised(s: Matrix, least: Lanes | float) -> Factors:
+def factorised(s: Matrix, least: Lanes | float) -> Cholesky:
     """Of a positive definite matrix. A pivot that rounding has taken below `least` is raised to it."""
     size = s.size
-    lower, inverse, row, pivots, reciprocals = (
-        Matrix(size, size),
-        Matrix(size, size),
-        Matrix(size),
-        Cells(size),
-        Cells(size),
-    )
+    lower, inverse = Matrix(size, size), Matrix(size, size)
+    row = Matrix(size)
+    pivots, reciprocals = Cells(size), Cells(size)
     for a in span(size):
         for b in span(a):
             row[b] = s[a, b] - summed(0, b, lambda k: row[k] * lower[b, k].conj())
@@ -157,7 +153,7 @@ def factorised(s: Matrix, least: Lanes | float) -> Factors:
         lower[a, a] = inverse[a, a] = Complex.of(1)
         for b in span(a):
             inverse[a, b] = Complex.of(0) - summed(b, a, lambda k: lower[a, k] * inverse[k, b])
-    return Factors(lower, inverse, pivots, reciprocals)
+    return Cholesky(lower, inverse, pivots, reciprocals)
 
 
 class LogSum:

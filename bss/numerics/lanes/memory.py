@@ -5,11 +5,9 @@ from functools import reduce
 from operator import mul
 from typing import Any, TypeAlias
 
-from llvmlite import ir  # type: ignore[import-untyped]
-from numba.core.cgutils import get_or_insert_function
-
 from bss.numerics.lanes.loops import Window, span
 from bss.numerics.lanes.values import INTEGER, LANE_NUMBER, Complex, Index, Lanes, Size, repeated, shuffled, tracing
+from bss.numerics.llvm import get_or_insert_function, ir
 
 VECTOR_BYTES = 64
 
@@ -17,8 +15,11 @@ Place: TypeAlias = Size | Window | tuple[Size | Window, ...]
 
 
 def _offset(place: Place, shape: Sequence[Size]) -> Size:
+    indices = place if isinstance(place, tuple) else (place,)
+    if len(indices) != len(shape):
+        raise ValueError(f"{len(indices)} indices for an array with {len(shape)} axes")
     offset: Size = 0
-    for index, length in zip(place if isinstance(place, tuple) else (place,), shape, strict=True):
+    for index, length in zip(indices, shape, strict=True):
         offset = offset * length + (index.start if isinstance(index, Window) else index)
     return offset
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from math import log, sqrt
 from typing import Any, TypeAlias
 
-from llvmlite import ir  # type: ignore[import-untyped]
-from numba.core.cgutils import get_or_insert_function
+from bss.numerics.llvm import get_or_insert_function, ir
 
 INTEGER = ir.IntType(64)
 LANE_NUMBER = ir.IntType(32)
@@ -169,7 +168,10 @@ class Lanes:
         return Lanes(mantissa), Lanes(builder.sitofp(exponent, trace.vector)) - bias
 
     def log(self) -> "Lanes":
-        """Of a positive number, by the series of the inverse hyperbolic tangent around the root of 2."""
+        """Of a positive number, by the series of the inverse hyperbolic tangent around the root of 2.
+
+        LLVM may take off the exponent's bias last. So the absolute error is up to that bias times the rounding error.
+        """
         mantissa, exponent = self.split()
         ratio = (mantissa - sqrt(2)) / (mantissa + sqrt(2))
         square, series = ratio * ratio, Lanes.of(0)
