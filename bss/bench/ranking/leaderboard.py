@@ -12,7 +12,15 @@ from bss.base.errors import unknown
 from bss.metrics.catalog import CATALOG
 from bss.metrics.positions import LOST_METRES
 from bss.recording.problem import TRACKS
-from bss.report.statistics import bootstrap_interval, holm, least_p_value, scene_means, scene_units, sign_flip_p_value
+from bss.report.statistics import (
+    bootstrap_interval,
+    holm,
+    least_p_value,
+    possible_range,
+    scene_means,
+    scene_units,
+    sign_flip_p_value,
+)
 
 # Every board has these. A column follows for each other metric that was measured, and then trained_on.
 COLUMNS = (
@@ -151,7 +159,7 @@ def _entry(
     if declined or obstacle:
         return _Entry(row, None)
     strata = own.groupby("scene")[POOLED_FROM].first()[values.index] if POOLED_FROM in own else None
-    row["low"], row["high"] = bootstrap_interval(values, units[values.index], strata)
+    row["low"], row["high"] = np.clip(bootstrap_interval(values, units[values.index], strata), *possible_range(main))
     if "mixture" in by_scene[main]:
         row["gain"] = float((values - by_scene[main]["mixture"]).mean(skipna=False))
     return _Entry(row, values)
