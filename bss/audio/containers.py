@@ -21,6 +21,9 @@ _FIRST_BOXES = (b"ftyp", b"moov", b"mdat", b"wide", b"free", b"skip")
 _MATROSKA = b"\x1a\x45\xdf\xa3"
 _MATROSKA_SEGMENT = b"\x18\x53\x80\x67"
 _W64_CHUNK_HEADER = 24
+_SIGNATURES = (*_CHUNKED, _MATROSKA, b"RIFX", b"riff", b"fLaC", b"OggS", b"ID3", b"caff", b".snd", b"NIST_1A")
+
+MP3_SLACK = 2304  # Encoders differ by up to two frames of samples in what they count.
 
 
 def head_of(path: Path, start: int = 0) -> bytes:
@@ -36,10 +39,22 @@ def media_format(path: Path) -> str | None:
         return "matroska"
     if head[4:8] in _FIRST_BOXES and head[:4] not in _CHUNKED:
         return "mov"
-    if head[:3] == b"ID3" and len(head) >= 10:
-        tag_size = sum(byte << shift for byte, shift in zip(head[6:10], (21, 14, 7, 0), strict=True))
-        head = head_of(path, 10 + tag_size)
+    with path.open("rb") as file:
+        head = head_of(path, after_id3(file, 0))
     return "aac" if len(head) > 1 and head[0] == 0xFF and head[1] & 0xF6 == 0xF0 else None
+
+
+def has_signature(path: Path) -> bool:
+    head = head_of(path)
+    return head.startswith(_SIGNATURES) or head[4:8] in _FIRST_BOXES
+
+
+def after_id3(file: BinaryIO, start: int) -> int:
+    """Where the ID3 tags end that begin at `start`, if any do."""
+    file.seek(start)
+    while len(head := file.read(10)) == 10 and head[:3] == b"ID3" and head[3] < 5 and max(head[6:]) < 128:
+        start = file.seek(sum(byte << shift for byte, shift in zip(head[6:], (21, 14, 7, 0), strict=True)), os.SEEK_CUR)
+    return start
 
 
 def refuse_truncated(path: Path) -> None:
@@ -68,9 +83,8 @@ def uncounted_samples_start(path: Path) -> int | None:
     if head[:4] not in (b"RIFF", b"RF64"):
         return None
     with path.open("rb") as file:
-        start, length = next(((at, length) for name, at, length in _chunks(file) if name == b"data"), (size, 0))
-    if head[:4] == b"RF64":
-        length = int.from_bytes(head[28:36], "little")
+        found = chunks(file, data_length=_rf64_length(head))
+        start, length = next(((at, length) for name, at, length in found if name == b"data"), (size, 0))
     if not _is_placeholder(length) or start + length + 8 > size:
         return None
     name, claimed = struct.unpack_from("<4sI", head_of(path, start + length))
@@ -78,25 +92,33 @@ def uncounted_samples_start(path: Path) -> int | None:
     return None if tags_follow else start
 
 
-def clear_timestamp(path: Path) -> None:
-    """libsndfile puts the time of writing into a float WAV's PEAK chunk, after the chunk's version."""
-    with path.open("r+b") as file:
-        for name, start, _ in _chunks(file):
-            if name == b"PEAK":
-                file.seek(start + 4)
-                file.write(bytes(4))
-            if name == b"data":
-                return
+def chunk_content(path: Path, wanted: bytes) -> bytes:
+    """The start of a WAV file's first chunk of that name, before or after the samples. Empty if there is none."""
+    head = head_of(path)
+    if head[:4] not in (b"RIFF", b"RF64"):
+        return b""
+    with path.open("rb") as file:
+        for name, start, length in chunks(file, data_length=_rf64_length(head)):
+            if name == wanted:
+                return head_of(path, start)[:length]
+            if not name.replace(b" ", b"").isalnum():  # Samples, after a length that was only a placeholder.
+                break
+    return b""
 
 
-def _chunks(file: BinaryIO, byte_order: str = "<") -> Iterator[tuple[bytes, int, int]]:
+def _rf64_length(head: bytes) -> int | None:
+    return int.from_bytes(head[28:36], "little") if head[:4] == b"RF64" else None
+
+
+def chunks(file: BinaryIO, byte_order: str = "<", data_length: int | None = None) -> Iterator[tuple[bytes, int, int]]:
     """The name of each chunk of a WAV or AIFF file, and the start and stated length of its content."""
+    size = file.seek(0, os.SEEK_END)
     file.seek(12)
     while len(chunk := file.read(8)) == 8:
         name, length = struct.unpack(f"{byte_order}4sI", chunk)
-        start = file.tell()
+        start, length = file.tell(), data_length if name == b"data" and data_length is not None else length
         yield name, start, length
-        file.seek(start + length + length % 2)
+        file.seek(min(start + length + length % 2, size))
 
 
 def _is_placeholder(length: int) -> bool:
@@ -109,7 +131,7 @@ def _missing(missing_bytes: int, tolerated: int = 8) -> str | None:
 
 
 def _chunk_fault(file: BinaryIO, size: int, byte_order: str) -> str | None:
-    for name, start, length in _chunks(file, byte_order):
+    for name, start, length in chunks(file, byte_order):
         if name in (b"data", b"SSND"):
             return None if _is_placeholder(length) else _missing(start + length - size)
     return None

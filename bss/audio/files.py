@@ -1,5 +1,6 @@
 """Audio files to (samples, channels) arrays and back."""
 
+import errno
 import io
 import os
 import re
@@ -12,7 +13,9 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from bss.audio import containers, media
+from bss.audio import containers, decoding, media, mpeg, ogg, ogg_codecs, raw, wav
+from bss.audio.resampling import resample as resample
+from bss.audio.resampling import resampled_blocks as resampled_blocks
 from bss.base import scratch
 from bss.base.arrays import Array
 from bss.base.errors import InputError, warn
@@ -23,10 +26,10 @@ AUDIO_SUFFIXES = (".wav", ".wave", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".a
 # Listed only where a folder has none of the above, so that originals beside their conversions do not count twice.
 _PHONE_SUFFIXES = (".m4a", ".aac")
 _VIDEO_SUFFIXES = (".mp4", ".mov", ".webm")
+_UNSIGNED_SUFFIXES = (".mp3", ".mp2", ".aac")  # Of formats that begin with no signature.
 
 _BLOCK = 1 << 20
 _UNKNOWN_LENGTH = 2**62
-_LARGEST_WAV = 2**32 - 4096  # Bytes of samples.
 
 
 @dataclass(frozen=True)
@@ -61,28 +64,63 @@ def _opened(path: Path) -> Iterator[soundfile.SoundFile | str]:
         raise InputError(f"{path}: {'a folder, not an audio file' if path.is_dir() else 'no such file'}")
     if path.stat().st_size == 0:
         raise InputError(f"{path}: the file is empty")
-    containers.refuse_truncated(path)
-    if container_format := containers.media_format(path):
-        yield container_format
-        return
     try:
         with ExitStack() as stack:
-            file = stack.enter_context(soundfile.SoundFile(os.fsencode(path) if os.name == "posix" else path))
-            start = containers.uncounted_samples_start(path)
-            if start and soundfile.check_format("RAW", file.subtype):
-                tail = stack.enter_context(_Tail(path, start))
-                layout = (file.samplerate, file.channels, file.subtype, "LITTLE", "RAW")
-                file = stack.enter_context(soundfile.SoundFile(tail, "r", *layout))
-            if file.frames == 0:
-                raise InputError(f"{path}: the file is empty: it holds no samples")
-            # soundfile fails at the end of a FLAC file that does not state its length.
-            yield "flac" if file.format == "FLAC" and file.frames >= _UNKNOWN_LENGTH else file
-    except (soundfile.LibsndfileError, TypeError) as error:  # TypeError: headerless .raw files.
-        reason = str(getattr(error, "error_string", error)).rstrip(".")
+            yield _reader(path, stack)
+    except soundfile.LibsndfileError as error:
         raise InputError(
-            f"{path}: not a readable audio file, or truncated ({reason}). "
-            "WAV, FLAC, OGG, MP3, AIFF, M4A, AAC, MP4, MOV and WebM work."
+            f"{path}: not a readable audio file, or truncated ({error.error_string.rstrip('.')}). "
+            f"WAV, FLAC, OGG, MP3, AIFF, M4A, AAC, MP4, MOV and WebM work. For raw PCM, {raw.ADVICE}."
         ) from None
+
+
+def _reader(path: Path, stack: ExitStack) -> soundfile.SoundFile | str:
+    def samples_from(start: int, layout: tuple[int, int, str, str, str]) -> soundfile.SoundFile:
+        return stack.enter_context(soundfile.SoundFile(stack.enter_context(_Tail(path, start)), "r", *layout))
+
+    if layout := _raw_layout(path):
+        return samples_from(0, layout.for_soundfile(path))
+    containers.refuse_truncated(path)
+    if container_format := _format_for_pyav(path, _version(path)):
+        return container_format
+    name: bytes | Path | int = os.fsencode(path) if os.name == "posix" else path
+    if path.suffix.lower() == ".raw":  # soundfile would go by the name, and not look for a header.
+        name = stack.enter_context(path.open("rb")).fileno()
+    file = stack.enter_context(soundfile.SoundFile(name, closefd=False))
+    start = containers.uncounted_samples_start(path)
+    if start and soundfile.check_format("RAW", file.subtype):
+        file = samples_from(start, (file.samplerate, file.channels, file.subtype, "LITTLE", "RAW"))
+    if file.frames == 0:
+        raise decoding.no_samples(path)
+    if file.format == "MP3" and mpeg.is_uncounted(path):  # With something other than a tag before its first frame.
+        return "mp3"
+    # soundfile fails at the end of a FLAC file that does not state its length.
+    return "flac" if file.format == "FLAC" and file.frames >= _UNKNOWN_LENGTH else file
+
+
+def _raw_layout(path: Path) -> raw.Layout | None:
+    """MP3 and AAC are known by their names here, because a first sample of -1 looks like their header."""
+    layout, suffix = raw.stated.get(), path.suffix.lower()
+    if not (layout or suffix in raw.SUFFIXES) or suffix in _UNSIGNED_SUFFIXES or containers.has_signature(path):
+        return None
+    if layout is None:
+        raise InputError(f"{path}: raw PCM does not state its layout. Convert it to WAV, or {raw.ADVICE}.")
+    return layout
+
+
+@lru_cache(maxsize=4096)
+def _format_for_pyav(path: Path, version: tuple[int, ...]) -> str | None:
+    if containers.head_of(path).startswith(b"OggS"):
+        return None if ogg.is_plain(path) else "ogg"
+    if mpeg.begins_as_mp3(path):
+        return "mp3" if mpeg.is_uncounted(path) else None
+    return containers.media_format(path)
+
+
+def _decode_with_pyav(path: Path, container_format: str, dtype: str) -> tuple[Array, int]:
+    if container_format == "ogg":
+        return ogg_codecs.decode(path, dtype)
+    return mpeg.decode(path, dtype) if container_format == "mp3" else media.decode(path, container_format, dtype)
 
 
 def header(path: Path) -> Header:
@@ -95,7 +133,7 @@ def header(path: Path) -> Header:
 def read_audio(path: Path, dtype: str = "float64") -> tuple[Array, int]:
     with _opened(path) as file:
         if isinstance(file, str):
-            samples, fs = media.decode(path, file, dtype)
+            samples, fs = _decode_with_pyav(path, file, dtype)
             return _finite(samples, path), fs
         return _finite(_decode(file, path, dtype), path), file.samplerate
 
@@ -117,7 +155,7 @@ def _version(path: Path) -> tuple[int, ...]:
 @lru_cache(maxsize=1)
 def _whole_media(path: Path, container_format: str, version: tuple[int, ...]) -> tuple[Array, int]:
     """These formats neither state their length nor seek to the sample, and a file's excerpts are read in a row."""
-    return media.decode(path, container_format, "float64")
+    return _decode_with_pyav(path, container_format, "float64")
 
 
 @lru_cache(maxsize=4096)
@@ -135,13 +173,13 @@ def _finite(samples: Array, path: Path) -> Array:
 def _decode(file: soundfile.SoundFile, path: Path, dtype: str) -> Array:
     length_known = file.frames < _UNKNOWN_LENGTH
     if length_known and file.frames > MAX_SECONDS * file.samplerate:
-        raise media.too_long(path)
+        raise decoding.too_long(path)
     if not length_known:
         return scratch.joined(_blocks(file, dtype))
     samples: Array = file.read(out=scratch.zeros((file.frames, file.channels), dtype))
-    # Without a header that counts its frames, an MP3's declared length is an estimate.
-    counted = file.format != "MP3" or any(tag in containers.head_of(path) for tag in (b"Xing", b"Info"))
-    if counted and len(samples) < file.frames - (2304 if file.format == "MP3" else 0):
+    # An MP3 of free bit rate may have no header that counts its frames. Its declared length is then an estimate.
+    counted = file.format != "MP3" or mpeg.begins_as_mp3(path)
+    if counted and len(samples) < file.frames - (containers.MP3_SLACK if file.format == "MP3" else 0):
         raise InputError(f"{path}: truncated: {len(samples)} of {file.frames} samples are there")
     return samples
 
@@ -224,39 +262,17 @@ def read_recording(paths: Sequence[Path], dtype: str = "float64", caveat: str = 
     if gaps:
         padded = ", ".join(f"{path} ({seconds:.3g} s)" for path, seconds in gaps.items())
         warn(f"lengths differ: added silence at the end of {padded}{caveat}")
-    return media.side_by_side(parts), fs
+    return decoding.side_by_side(parts), fs
 
 
-def write_audio(signals: dict[Path, Array], fs: int) -> None:
+def write_audio(
+    signals: dict[Path, Array], fs: int, start: wav.TimeReference | None = None, mark: wav.Mark | None = None
+) -> None:
     """Writes 32-bit float WAVs, which cannot clip: equal signals give equal bytes. None appears until all are whole."""
-    with ExitStack() as unfinished:
-        for path, signal in signals.items():
-            partial = unfinished.enter_context(atomic(path))
-            container = "RF64" if signal.size * 4 > _LARGEST_WAV else "WAV"
-            try:
-                with soundfile.SoundFile(partial, "w", fs, signal.shape[1], "FLOAT", format=container) as file:
-                    for start in range(0, len(signal), _BLOCK):
-                        file.write(signal[start : start + _BLOCK])
-            except (soundfile.LibsndfileError, AssertionError):  # soundfile asserts that a write was whole.
-                raise InputError(f"{path}: could not be written. Is the disk full, or the folder read-only?") from None
-            containers.clear_timestamp(partial)
-
-
-def resampled_blocks(signal: Array, start: int, stop: int, fs: float, target: float) -> Iterator[Array]:
-    """`signal[start:stop]`, which is zero where it reaches outside, at another rate and a part at a time."""
-    import soxr
-
-    stream = None if fs == target else soxr.ResampleStream(fs, target, signal[0].size, signal.dtype, "VHQ")
-    for span in scratch.spans(start, stop):
-        block = np.zeros((span.stop - span.start, *signal.shape[1:]), signal.dtype)
-        inside = signal[max(span.start, 0) : max(span.stop, 0)]
-        block[max(-span.start, 0) :][: len(inside)] = inside
-        yield stream.resample_chunk(block, last=span.stop == stop) if stream else block
-
-
-def resample(signal: Array, fs: int, target: int) -> Array:
-    if fs == target:
-        return signal
-    import soxr
-
-    return np.asarray(soxr.resample(signal, fs, target, quality="VHQ"))
+    try:
+        with ExitStack() as unfinished:
+            for path, signal in signals.items():
+                wav.write(unfinished.enter_context(atomic(path)), signal, fs, start, mark)
+    except OSError as error:
+        reason = f"{path}: could not be written ({error.strerror}). Is the disk full, or the folder read-only?"
+        raise (error if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError(reason)) from None

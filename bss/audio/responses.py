@@ -15,6 +15,8 @@ from bss.base.errors import InputError
 
 _SINC_REACH = 32
 _LONGEST_DELAY = 10.0  # Seconds.
+_UP = [0.0, 0.0, 1.0]
+_PARALLEL = 1e-6  # The sine of an angle that is only rounding.
 
 # air_binaural_ROOM_CHANNEL_HEAD_POSITION, and then an azimuth in the stairway and the Aula Carolina.
 _AACHEN_NAME = re.compile(r"air_binaural_(?P<room>\D+)_(?P<channel>[01])_(?P<head>[01])_(?P<place>\d+(?:_\d+)*)")
@@ -63,7 +65,7 @@ def _sofa(file: Any, path: Path) -> SofaResponses:
     if not np.all(np.abs(delays) <= _LONGEST_DELAY * fs):
         raise InputError(f"{path}: Data.Delay must be a number of samples, of at most {_LONGEST_DELAY:g} s")
     responses = np.ascontiguousarray(_delayed(responses, delays).transpose(0, 2, 1))
-    return SofaResponses(fs, responses, _sources(file, count), _receivers(file, channels))
+    return SofaResponses(fs, responses, _sources(file, count, path), _receivers(file, channels))
 
 
 def _one_rate(rates: Array, path: Path) -> int:
@@ -103,7 +105,7 @@ def _cartesian(points: Array, kind: str) -> Array:
     return np.asarray(np.stack(directions, 1) * points[:, 2:])
 
 
-def _sources(file: Any, count: int) -> Array:
+def _sources(file: Any, count: int, path: Path) -> Array:
     """SOFA places sources in the room, and some databases move or turn the listener instead of the source."""
 
     def points(name: str, default: list[float] | None, typed_by: str | None = None) -> Array:
@@ -114,7 +116,16 @@ def _sources(file: Any, count: int) -> Array:
 
     offsets = points("SourcePosition", None) - points("ListenerPosition", [0, 0, 0])
     ahead = _unit(points("ListenerView", [1, 0, 0]), [1, 0, 0])
-    left = _unit(np.cross(points("ListenerUp", [0, 0, 1], typed_by="ListenerView"), ahead), [0, 1, 0])
+    up = _unit(points("ListenerUp", _UP, typed_by="ListenerView"), _UP)
+    if "ListenerUp" in file:
+        # It shares the view's type, but writers leave the Cartesian default there. In angles that would be level.
+        is_default = (np.asarray(file["ListenerUp"], float) == _UP).all(-1, keepdims=True)
+        up = np.where(is_default, _UP, up)
+    left = np.cross(up, ahead)
+    is_unknown = np.linalg.norm(left, axis=1, keepdims=True) < _PARALLEL
+    if (is_unknown & (up != _UP)).any():
+        raise InputError(f"{path}: ListenerUp lies along ListenerView, so the listener's left and right are unknown")
+    left = _unit(np.where(is_unknown, 0, left), [0, 1, 0])  # Looking straight up or down, the left is still +y.
     x, y, z = (np.sum(offsets * axis, 1) for axis in (ahead, left, np.cross(ahead, left)))
     azimuths = 180 - (180 - np.degrees(np.arctan2(y, x)).round(6)) % 360
     elevations = np.degrees(np.arctan2(z, np.hypot(x, y)))

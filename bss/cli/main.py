@@ -1,6 +1,7 @@
 """Arguments, and what a user sees when something goes wrong. Commands are imported only when they run."""
 
 import argparse
+import io
 import os
 import signal
 import sys
@@ -10,9 +11,11 @@ from importlib import import_module
 from pathlib import Path
 
 from bss import __version__
+from bss.audio import raw
 from bss.base.process import requested_threads, tune_process
 from bss.cli.failures import EXPECTED, explained, show_warning
 
+_RESUMABLE = ("bench", "check", "export", "train")
 _RESUMING = "After an interruption, the same command goes on from its last checkpoint."
 
 
@@ -39,9 +42,17 @@ def build_parser() -> argparse.ArgumentParser:
     def add_cores(target: argparse.ArgumentParser) -> None:
         target.add_argument("--cores", type=_cores, default="all", metavar="N", help="jobs at once (default: all)")
 
+    def add_raw_layout(target: argparse.ArgumentParser) -> None:
+        group = target.add_argument_group("raw PCM", "The layout of the files that have no header.")
+        group.add_argument("--raw-rate", type=int, metavar="HZ")
+        group.add_argument("--raw-channels", type=int, metavar="N", help="interleaved")
+        known = f"one of {', '.join(raw.FORMATS)} (default: {raw.USUAL_FORMAT})"
+        group.add_argument("--raw-format", type=str.lower, choices=raw.FORMATS, metavar="NAME", help=known)
+
     def add_recording(target: argparse.ArgumentParser) -> None:
         target.add_argument("files", nargs="+", type=Path, metavar="FILE", help="or a file per microphone or recorder")
         target.add_argument("--channels", metavar="LIST", help="use only these, counted from 1: such as 2-5 or 1,3")
+        add_raw_layout(target)
 
     separate = command("separate", "separate a recording into DIR/source_1.wav ...")
     add_recording(separate)
@@ -69,6 +80,7 @@ def build_parser() -> argparse.ArgumentParser:
     score.add_argument("--stoi", action="store_true", help="add STOI (needs the speech-metrics extra)")
     score.add_argument("--pesq", action="store_true", help="add PESQ (needs the speech-metrics extra)")
     score.add_argument("--v4", action="store_true", help="add the framewise BSS Eval v4 scores of museval")
+    add_raw_layout(score)
 
     locate = command("locate", "find the positions of the sources in a recording")
     add_recording(locate)
@@ -139,16 +151,30 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _print_any_file_name() -> None:
+    """A name that is not in the locale's encoding goes out as its own bytes, for a script, and escaped in messages."""
+    for stream, errors in ((sys.stdout, "surrogateescape"), (sys.stderr, "backslashreplace")):
+        if isinstance(stream, io.TextIOWrapper) and stream.errors == "strict":
+            stream.reconfigure(errors=errors)
+
+
+def _interrupted(arguments: argparse.Namespace) -> str:
+    resumes = arguments.command in _RESUMABLE or getattr(arguments, "each", False)
+    return f"interrupted. No file is left half written{'; run the command again to go on' if resumes else ''}."
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         tune_process()
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # Stops the jobs and removes partial files too.
+    _print_any_file_name()
     words = list(sys.argv[1:] if argv is None else argv)
     split = words.index("--") if words[:1] == ["bench"] and "--" in words else len(words)
     arguments = build_parser().parse_args(words[:split], argparse.Namespace(snakemake=words[split + 1 :]))
     try:
         requested_threads()  # Numba would meet a bad value with a traceback, as it is imported.
-        with warnings.catch_warnings():
+        raw_layout = (getattr(arguments, f"raw_{name}", None) for name in ("rate", "channels", "format"))
+        with warnings.catch_warnings(), raw.read_as(*raw_layout):
             warnings.showwarning = show_warning  # type: ignore[assignment]
             return int(import_module(f"bss.cli.{arguments.command}").run(arguments))
     except BrokenPipeError:  # As with `bss list | head`.
@@ -157,6 +183,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except EXPECTED as error:
         message, status = explained(error)
     except KeyboardInterrupt:
-        message, status = "interrupted. No partial result was written; run the command again to go on.", 130
+        message, status = _interrupted(arguments), 130
     print(f"error: {message}", file=sys.stderr)
     return status

@@ -133,7 +133,7 @@ def test_a_change_of_channels_and_a_recording_too_long_are_refused(tmp_path, mon
     (path := tmp_path / "joined.aac").write_bytes(b"".join(parts))
     with pytest.raises(InputError, match="channel count changes"):
         read_audio(path)
-    monkeypatch.setattr(media, "MAX_SECONDS", 0.25)
+    monkeypatch.setattr("bss.audio.decoding.MAX_SECONDS", 0.25)
     with pytest.raises(InputError, match="longer than the limit"):
         read_audio(tmp_path / "2.aac")
 
@@ -240,7 +240,7 @@ def test_recorders_may_differ_in_rate_length_and_channels(tmp_path):
 
 @pytest.mark.parametrize(("largest", "container"), [(2**31, "WAV"), (0, "RF64")])
 def test_written_files_hold_no_time(tmp_path, monkeypatch, largest, container):
-    monkeypatch.setattr(files, "_LARGEST_WAV", largest, raising=False)
+    monkeypatch.setattr("bss.audio.wav.LARGEST_RIFF", largest)
     files.write_audio({(path := tmp_path / "a.wav"): sweeps(2)}, FS)
     before_samples = path.read_bytes().partition(b"data")[0]
     assert not any(before_samples.partition(b"PEAK")[2][8:12])

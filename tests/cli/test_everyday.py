@@ -1,6 +1,7 @@
 import json
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -57,7 +58,7 @@ def test_each_names_the_file_in_every_warning_and_survives_a_crash(cli, record):
 def test_each_overwrites_neither_a_result_unasked_nor_another_input(cli, record):
     record("a.wav")
     assert cli("separate", "--each", "a.wav", *HALVES)[0] == 0
-    assert "--overwrite" in cli("separate", "--each", "a.wav", *HALVES)[2]
+    assert "--overwrite" in cli("separate", "--each", "a.wav", *HALVES, "--seed", 1)[2]
     assert "is an input" in cli("separate", "--each", "a.wav", "separated/a/source_1.wav", *HALVES, "--overwrite")[2]
 
 
@@ -157,10 +158,10 @@ def test_the_background_is_the_last_source_and_goes_with_its_run(cli, record, fo
     def noisy(problem, *, background=False):
         raise NotImplementedError
 
-    def separate(mixture, fs, count, *_, background=False):
-        return np.array([mixture / 4] * count + [mixture / 2] * background)
+    def run_pipeline(request, _):
+        return SimpleNamespace(estimates=np.array([signal / 4] * 2 + [signal / 2] * len(request.options)))
 
-    monkeypatch.setattr("bss.cli.separate.separate", separate)
+    monkeypatch.setattr("bss.cli.separate.run_pipeline", run_pipeline)
     signal, command = record("a.wav"), ("separate", "a.wav", "-n", 2, "-m", "noisy", "-o", "out", "--overwrite")
     assert cli(*command, "--background")[2].splitlines()[-1] == "out/source_3.wav is the background"
     np.testing.assert_array_equal(doubled("out/source_3.wav"), signal)
