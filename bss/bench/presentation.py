@@ -15,6 +15,7 @@ from bss.bench.cards import ExperimentCard
 from bss.bench.claims.verdicts import judged
 from bss.bench.evaluation import METRICS
 from bss.bench.published import training_in
+from bss.bench.ranking.outcomes import OUTCOMES, outcomes, wants_outcomes
 from bss.bench.ranking.records import Entrants, ranking
 from bss.bench.workspace import SUITE, suite_datasets
 from bss.metrics.catalog import CATALOG
@@ -43,6 +44,9 @@ def present(
 ) -> dict[str, Any]:
     """Returns their entries in the experiment's summary. Times are read from the folder, where it has them."""
     scores, built, pools = tables.get("scores"), [], {}
+    if scores is not None and wants_outcomes(card):
+        tables = {**tables, OUTCOMES: outcomes(scores)}
+        write_csv(folder / f"{OUTCOMES}.csv", tables[OUTCOMES])
     figures = [draw_figure(spec, _source(tables, spec.table), folder) for spec in card.figures]
     for spec in _table_specs(card, scores):
         table = build_table(spec, _source(tables, spec.table), entrants.training)

@@ -50,7 +50,7 @@ class TableSpec(Card):
     title: str = ""
     """Its first sentence is the LaTeX caption, and the rest goes under the table."""
     table: Name = "scores"
-    """Where the values come from: scores, or the name of one of the experiment's analyses."""
+    """Where the values come from: scores, outcomes, or the name of one of the experiment's analyses."""
     where: Filter = {}
     """Keeps only the rows that have one of these values in each of these columns."""
     rows: OneOrMore[Name] = ["method"]
@@ -81,7 +81,7 @@ class FigureSpec(Card):
     title: str = ""
     """The caption in the report."""
     table: Name = "scores"
-    """Where the values come from: scores, or the name of one of the experiment's analyses."""
+    """Where the values come from: scores, outcomes, or the name of one of the experiment's analyses."""
     where: Filter = {}
     """Keeps only the rows that have one of these values in each of these columns."""
     x: Name
