@@ -9,7 +9,7 @@ from bss.numerics.hermitian import loaded, outer, pack, unit_trace, unpack
 
 
 def traces_with(matrices: Array, observed: Array) -> Array:
-    """tr(A C) for (F, I, I) matrices and packed planes (F, I * I, N): (F, N)."""
+    """tr(A C) for (F, I, I) matrices and packed covariances (F, I * I, N): (F, N)."""
     packed = pack(matrices)
     packed[:, matrices.shape[-1] :] *= 2
     return np.asarray((packed[:, None, :] @ observed)[:, 0])

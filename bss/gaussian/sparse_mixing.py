@@ -73,7 +73,7 @@ class DirectionPrior:
         """Of each direction, (J, K), for (J, F, I) vectors."""
         return np.asarray(softmax(self._log_densities(vectors), axis=1))
 
-    def pull(self, vectors: Array) -> Array:
+    def quadratic_forms(self, vectors: Array) -> Array:
         """The (J, F, I, I) matrices M for which the expected log-prior of a new vector a is a^H M a."""
         return np.asarray(self.tightness * np.tensordot(self.probabilities(vectors), outer(self.steering), 1))
 
@@ -95,7 +95,7 @@ def fit_sparse(
     for _ in range(max(iterations, 1)):
         scatter = unpack((observed @ activations.posteriors.transpose(1, 2, 0)).transpose(2, 0, 1))
         if prior and vectors.size and activations.precisions is not None:
-            scatter += prior.pull(vectors) / activations.precisions[:, None, None]
+            scatter += prior.quadratic_forms(vectors) / activations.precisions[:, None, None]
         vectors = principal_vectors(scatter)
         vectors /= np.linalg.norm(vectors, axis=-1, keepdims=True) + TINY
         residuals = np.maximum(power - np.stack([traces_with(outer(own), observed) for own in vectors]), 0)

@@ -8,7 +8,7 @@ from bss.base.arrays import Array
 from bss.gaussian.model import SpatialModel, SpectralModel
 from bss.gaussian.spatial.diagonalisable import Diagonalisable
 from bss.gaussian.spatial.full_rank import FullRank, RiccatiFullRank
-from bss.gaussian.spectral.factorised import Nmf, Ntf, Rule
+from bss.gaussian.spectral.factorised import Nmf, Ntf, Rule, kullback_leibler
 from bss.gaussian.spectral.low_rank import LowRank
 from bss.initialization.masks import parameters_from_masks
 from bss.methods.blind_starts import MaskStart, starting_images
@@ -24,7 +24,7 @@ def nmf_of(powers: Array, components: int, rng: np.random.Generator, rule: Rule 
     """Fitted to (J, F, N) powers. A little of each goes to all sources, because a zero could never grow again."""
     powers = powers + 1e-3 * powers.sum(0) + 1e-12
     start = Nmf.random(powers.mean(2), powers.shape[2], components, rng, rule)
-    return start.fitted_by_kullback_leibler(powers, iterations)
+    return start.fitted_to(powers, iterations, kullback_leibler)
 
 
 def random_nmf(problem: Problem, spectrogram: Spectrogram, components: int, rule: Rule = "mm") -> Nmf:

@@ -3,11 +3,13 @@
 import numpy as np
 
 from bss.base.arrays import TINY, Array
+from bss.numerics.nmf import fit_kullback_leibler
 from bss.transforms.stft import Stft
 
 _EXAMPLES = 150
 _ITERATIONS = 30
 _CHUNK_SECONDS = 10
+_LEAST_WEIGHT = 1e-15  # Its product with a spectrum's least entry is still a normal number in single precision.
 
 
 def by_timbre(signal: Array, heard: Array, fs: int) -> Array:
@@ -27,8 +29,7 @@ def by_timbre(signal: Array, heard: Array, fs: int) -> Array:
         sizes = np.abs(coefficients[rows, 0])
         sizes = (sizes / (sizes.max() + TINY) + 1e-9).astype(np.float32)
         weights = np.ones((atoms.shape[1], sizes.shape[1]), np.float32)
-        for _ in range(_ITERATIONS):
-            weights = np.maximum(weights * (atoms.T @ (sizes / (atoms @ weights))), 1e-15)
+        fit_kullback_leibler(sizes, atoms, weights, _ITERATIONS, ("activations",), _LEAST_WEIGHT)
         masks = np.ones((len(heard), len(rows), sizes.shape[1]))
         masks[:, rows] = examples @ weights.reshape(len(heard), -1, sizes.shape[1])
         masks /= masks.sum(0)

@@ -15,24 +15,32 @@ from bss.transforms.covariance import outer_products
 from bss.transforms.stft import frames_of, overlap_add, sine_window
 
 _PADDING = 0.5  # Seconds. Keeps the narrowest filters from wrapping the end of the signal round to its start.
+BANDS = 250  # As in Duong's thesis.
+
+# Glasberg and Moore's scale: erb = _ERB_SCALE * log(1 + _PER_HERTZ * hertz).
+_ERB_SCALE = 9.26
+_PER_HERTZ = 0.00437
 
 
 def to_erb(hertz: Array) -> Array:
-    return np.asarray(9.26 * np.log1p(0.00437 * hertz))
+    return np.asarray(_ERB_SCALE * np.log1p(_PER_HERTZ * hertz))
 
 
 def to_hertz(erb: Array) -> Array:
-    return np.asarray(np.expm1(erb / 9.26) / 0.00437)
+    return np.asarray(np.expm1(erb / _ERB_SCALE) / _PER_HERTZ)
 
 
 @dataclass(frozen=True)
 class Erb:
+    """A `Representation` at `fs` hertz, whose frames are `hop` samples apart. The bands reach from 0 to fs / 2."""
+
     fs: int
     hop: int
-    bands: int = 250
+    bands: int = BANDS
 
     @cached_property
     def _spacing(self) -> float:
+        """Between the centres of two bands, in ERB."""
         return float(to_erb(np.array(self.fs / 2))) / (self.bands - 1)
 
     @cached_property
@@ -41,6 +49,7 @@ class Erb:
 
     @cached_property
     def _samples_per_hop(self) -> Array:
+        """Of each band's own signal: (bands,)."""
         centres = np.arange(self.bands)
         widths = to_hertz((centres + 2) * self._spacing) - to_hertz((centres - 2) * self._spacing)
         return np.asarray(np.maximum(np.floor(widths * self.hop / self.fs) + 1, 2), int)
@@ -66,6 +75,7 @@ class Erb:
         return [(span, gains / np.sqrt(total[span])) for span, gains in filters]
 
     def analyse(self, signal: Array) -> Array:
+        """(samples, channels) to (rows, channels, frames)."""
         hops = int(np.ceil((len(signal) + _PADDING * self.fs) / self.hop))
         spectrum = np.fft.rfft(np.asarray(signal.T, float), hops * self.hop, norm="ortho")
         rows = []
@@ -75,6 +85,7 @@ class Erb:
         return np.concatenate(rows)
 
     def synthesise(self, coefficients: Array, samples: int) -> Array:
+        """(rows, channels, frames) to (samples, channels)."""
         hops = coefficients.shape[2] - 1
         spectrum = np.zeros((coefficients.shape[1], hops * self.hop // 2 + 1), complex)
         for (span, gains), step, row in zip(self._filters(hops), self._samples_per_hop, self._first_rows, strict=True):
@@ -83,4 +94,5 @@ class Erb:
         return np.fft.irfft(spectrum, hops * self.hop, norm="ortho")[:, :samples].T
 
     def covariances(self, coefficients: Array) -> Array:
+        """(rows, channels, frames) to packed (bands, channels * channels, frames), summed over each band's rows."""
         return np.add.reduceat(outer_products(coefficients), self._first_rows)

@@ -3,7 +3,7 @@
 from typing import Literal, Protocol
 
 from bss.base.arrays import Array
-from bss.transforms.erb import Erb
+from bss.transforms.erb import BANDS, Erb
 from bss.transforms.stft import Stft, frame_length
 
 RepresentationName = Literal["stft", "quadratic", "erb"]
@@ -14,10 +14,11 @@ class Representation(Protocol):
 
     @property
     def frequencies(self) -> Array:
-        """Centre of each band, in hertz."""
+        """Centre of each band, in hertz: (bands,)."""
 
     @property
-    def band_of_row(self) -> Array: ...
+    def band_of_row(self) -> Array:
+        """The band that each row belongs to, rising: (rows,)."""
 
     def analyse(self, signal: Array) -> Array:
         """(samples, channels) to (rows, channels, frames)."""
@@ -26,11 +27,14 @@ class Representation(Protocol):
         """(rows, channels, frames) to (samples, channels)."""
 
     def covariances(self, coefficients: Array) -> Array:
-        """Empirical covariances in packed planes: (bands, channels * channels, frames)."""
+        """Of (rows, channels, frames) coefficients, packed: (bands, channels * channels, frames)."""
 
 
-def representation(name: RepresentationName, fs: int, window: float, bands: int = 250) -> Representation:
-    """The thesis's three representations, with half-overlapping frames of about `window` seconds."""
+def representation(name: RepresentationName, fs: int, window: float, bands: int = BANDS) -> Representation:
+    """The thesis's three representations, with half-overlapping frames of about `window` seconds.
+
+    `fs` is in hertz. Only the ERB scale takes a number of `bands`.
+    """
     length = frame_length(window, fs)
     if name == "erb":
         return Erb(fs, length // 2, bands)

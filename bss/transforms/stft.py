@@ -12,12 +12,13 @@ from bss.numerics.threads import in_parallel
 from bss.transforms.covariance import local_average, outer_products
 
 _FRAMES_AT_ONCE = 32  # Few enough to transpose inside the processor's cache.
+_SHORTEST_FRAME = 32  # Samples. It leaves some frequencies and a whole hop at any rate and window.
 _NORM: Final = "ortho"  # With its default, NumPy transforms single precision in double.
 
 
 def frame_length(seconds: float, fs: int) -> int:
-    """The length nearest to `seconds` among 4, 5 or 6 times a power of two."""
-    target = max(seconds * fs, 32)
+    """In samples, the length nearest to `seconds` among 4, 5 or 6 times a power of two, for which FFTs are fast."""
+    target = max(seconds * fs, _SHORTEST_FRAME)
     octave: int = 2 ** (int(log2(target)) - 2)
     return min((octave * factor for factor in (4, 5, 6, 8)), key=lambda length: abs(log(length / target)))
 
@@ -47,7 +48,7 @@ def overlap_add(frames: Array, hop: int) -> Array:
 
 
 def transfer_functions(responses: Array, frequencies: Array, fs: int) -> Array:
-    """The Fourier transform of whole (J, taps, I) responses at any frequencies: (J, F, I)."""
+    """The Fourier transform of whole (J, taps, I) responses at any (F,) frequencies, in hertz: (J, F, I)."""
     sources, taps, channels = responses.shape
     stride = 256  # Splitting the exponent in two keeps the table of phases small.
     padded = np.pad(responses, ((0, 0), (0, -taps % stride), (0, 0))).reshape(sources, -1, stride, channels)
@@ -58,10 +59,15 @@ def transfer_functions(responses: Array, frequencies: Array, fs: int) -> Array:
 
 @dataclass(frozen=True)
 class Stft:
-    """`hop` divides `length` at least twice. With `quadratic`, covariances average over 3 x 3 bins.
+    """A `Representation` with one row for each frequency, in which white noise keeps its power.
 
     The window is the sine window if frames overlap by half, and Hann's, which leaks less, if they overlap more.
-    With `single`, it computes and returns single precision.
+
+    fs: the sampling rate, in hertz
+    length: of a frame, in samples
+    hop: from one frame to the next, in samples. It divides `length` at least twice.
+    quadratic: covariances average over 3 x 3 bins
+    single: compute and return single precision
     """
 
     fs: int
@@ -72,11 +78,13 @@ class Stft:
 
     @classmethod
     def lasting(cls, seconds: float, fs: int, overlap: int = 2, quadratic: bool = False) -> "Stft":
+        """With frames of about so many seconds, and each sample in `overlap` of them."""
         length = frame_length(seconds, fs)
         return cls(fs, length, length // overlap, quadratic)
 
     @property
     def frequencies(self) -> Array:
+        """Of each row, in hertz: (length / 2 + 1,)."""
         return np.fft.rfftfreq(self.length, 1 / self.fs)
 
     @property
@@ -110,8 +118,9 @@ class Stft:
         return coefficients
 
     def synthesise(self, coefficients: Array, samples: int) -> Array:
-        """Rows that are missing at the top count as zero."""
-        real, (rows, channels, count) = np.float32 if self.single else np.float64, coefficients.shape
+        """(rows, channels, frames) to (samples, channels). Rows that are missing at the top count as zero."""
+        real = np.float32 if self.single else np.float64
+        rows, channels, count = coefficients.shape
         window = (self._window * self.hop / sqrt(self.length)).astype(real)
         frames = np.empty((channels, count, self.length), real)
 
@@ -127,5 +136,6 @@ class Stft:
         return overlap_add(frames, self.hop)[:, :samples].T
 
     def covariances(self, coefficients: Array) -> Array:
+        """(rows, channels, frames) to packed (rows, channels * channels, frames)."""
         packed_covariances = outer_products(coefficients)
         return local_average(packed_covariances) if self.quadratic else packed_covariances

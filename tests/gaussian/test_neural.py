@@ -60,7 +60,7 @@ def test_the_network_moves_power_between_sources_below_its_top_frequency_alone(r
 
 
 @pytest.mark.parametrize("channels", [2, 3, 5])
-def test_the_coefficients_come_back_from_their_planes(rng, channels):
+def test_the_coefficients_come_back_from_their_packed_covariances(rng, channels):
     packed_covariances = sampled_problem(rng, channels=channels)[0]
     np.testing.assert_allclose(packed_covariances_of(_coefficients(packed_covariances)), packed_covariances, atol=1e-9)
 

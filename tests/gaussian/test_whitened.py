@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from bss.gaussian.model import fit
-from bss.gaussian.smoothing import SmoothedVariances, UnitTraceFullRank
-from bss.gaussian.whitened import SMOOTHING, WhitenedModel
+from bss.gaussian.smoothing import SMOOTHING, SmoothedVariances, UnitTraceFullRank
+from bss.gaussian.whitened import WhitenedModel
 from bss.initialization.masks import parameters_from_masks
 from bss.numerics.hermitian import unpack
 from bss.transforms.covariance import local_average, outer_products

@@ -11,11 +11,13 @@ import numpy as np
 from bss.acoustics.geometry import SOUND_SPEED
 from bss.base.arrays import TINY, Array
 from bss.clustering.alignment.permutation import best_orders
+from bss.numerics.nmf import fit_kullback_leibler
 from bss.transforms.covariance import summed_powers
 
 # The components of each factorisation, and the power of the magnitudes that it approximates. They err differently.
 _FACTORISATIONS = ((40, 1.0), (40, 1.5), (80, 1.0))
 _ITERATIONS = 40
+_LEAST_FACTOR = 1e-9  # The product of two is still a normal number in single precision.
 _PURITY = 4  # A bin counts for a component by this power of the component's share in it.
 _DIFFUSE_SHARE = 0.5
 _TRUST = 3.0  # Log-odds for each unit of evidence.
@@ -26,15 +28,11 @@ _TOP_HZ = 8000.0
 
 def factorised(values: Array, count: int, iterations: int, rng: np.random.Generator) -> tuple[Array, Array]:
     """Bases (..., F, K) and activations (..., K, N) by the Kullback-Leibler divergence, in single precision."""
-    level, least = values.mean(), np.float32(1e-9)
+    level = values.mean()
     target = (values / level + 1e-12).astype(np.float32)
     bases = rng.uniform(0.1, 1, (*values.shape[:-1], count)).astype(np.float32)
     activations = rng.uniform(0.1, 1, (*values.shape[:-2], count, values.shape[-1])).astype(np.float32)
-    for _ in range(iterations):
-        activations *= bases.swapaxes(-1, -2) @ (target / (bases @ activations)) / bases.sum(-2)[..., None]
-        np.maximum(activations, least, out=activations)
-        bases *= (target / (bases @ activations)) @ activations.swapaxes(-1, -2) / activations.sum(-1)[..., None, :]
-        np.maximum(bases, least, out=bases)
+    fit_kullback_leibler(target, bases, activations, iterations, ("activations", "bases"), _LEAST_FACTOR)
     return level * bases.astype(float), activations.astype(float)
 
 
@@ -68,7 +66,7 @@ def component_masks(
     pair = np.ascontiguousarray(coefficients[: len(heard), [0, -1]])
     coherences = 2 * pair[:, 0] * pair[:, 1].conj() / summed_powers(pair)
     coherences -= _DIFFUSE_SHARE * np.sinc(2 * heard * spacing / SOUND_SPEED)[:, None]  # Or reverberation favours 0.
-    # The room bends all frames of a frequency alike, so each frequency has one say.
+    # The room bends all frames of a frequency alike, so each frequency's weights sum to one.
     weights = magnitudes[: len(heard)] / magnitudes[: len(heard)].sum(1, keepdims=True)
     longest = 1.05 * spacing / SOUND_SPEED
     delays = np.linspace(-longest, longest, int(np.clip(8 * longest * heard[-1], 64, _MOST_DELAYS)))

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from bss.base.arrays import TINY, Array
+from bss.gaussian.kernels.full_rank import LEAST_GROWTH
 from bss.gaussian.posteriors.full_rank import FullRankPosterior
 from bss.numerics.hermitian import pack, unpack
 
@@ -20,11 +21,9 @@ class EuclideanPosterior:
         self.rank = self._wiener.rank
 
     def at(self, variances: Array) -> "EuclideanPosterior":
-        return (
-            self
-            if variances is self.variances
-            else EuclideanPosterior(self.observed, variances, self.spatial_covariances)
-        )
+        if variances is self.variances:
+            return self
+        return EuclideanPosterior(self.observed, variances, self.spatial_covariances)
 
     @cached_property
     def _modelled(self) -> Array:
@@ -46,14 +45,13 @@ class EuclideanPosterior:
     @cached_property
     def free_variances(self) -> Array:
         numerator, denominator = self.variance_gradient()
-        return np.asarray(self.variances * np.maximum(numerator / (denominator + TINY), 1e-9))
+        return np.asarray(self.variances * np.maximum(numerator / (denominator + TINY), LEAST_GROWTH))
 
     def weighted_sums(self, weights: Array) -> tuple[Array, Array]:
-        sums = (
-            unpack((packed_covariances @ weights.transpose(1, 2, 0)).transpose(2, 0, 1))
-            for packed_covariances in (self.observed, self._modelled)
-        )
-        return next(sums), next(sums)
+        columns = weights.transpose(1, 2, 0)
+        numerator = unpack((self.observed @ columns).transpose(2, 0, 1))
+        denominator = unpack((self._modelled @ columns).transpose(2, 0, 1))
+        return numerator, denominator
 
     def images(self, coefficients: Array, band_of_row: Array | None = None) -> Array:
         return self._wiener.images(coefficients, band_of_row)

@@ -14,7 +14,7 @@ from bss.numerics.hermitian import adjoint, power, unpack
 def whitened_moments(observed: Array, variances: Array, covariances: Array, noise: Array) -> tuple[Array, Array]:
     """R^1/2, (J, I, I), and the positive M, (J, N, I, I), for which an image's second moment is v R^1/2 M R^1/2.
 
-    observed: packed planes, (I * I, N). variances: (J, N). covariances: (J, I, I). noise: packed, (I * I,).
+    observed: packed, (I * I, N). variances: (J, N). covariances: (J, I, I). noise: packed, (I * I,).
     """
     (sources, frames), channels = variances.shape, covariances.shape[-1]
     floor = RELATIVE_FLOOR * observed[:channels].sum(0) + ABSOLUTE_FLOOR

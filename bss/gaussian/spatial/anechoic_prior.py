@@ -43,10 +43,12 @@ class AnechoicChain(RankOne):
         neighbours[[0, -1]] = 1
         system = moments.sources + stiffness * neighbours * np.eye(old.shape[2])
         for parity in (slice(0, None, 2), slice(1, None, 2)):
-            pull = -neighbours * old
-            pull[1:] += turns * new[:-1]
-            pull[:-1] += turns.conj() * new[1:]
-            new[parity] += adjoint(np.linalg.solve(system[parity], adjoint((moments.cross + stiffness * pull)[parity])))
+            prior_slope = -neighbours * old
+            prior_slope[1:] += turns * new[:-1]
+            prior_slope[:-1] += turns.conj() * new[1:]
+            new[parity] += adjoint(
+                np.linalg.solve(system[parity], adjoint((moments.cross + stiffness * prior_slope)[parity]))
+            )
         return np.asarray(new - old)
 
     def log_prior(self) -> float:

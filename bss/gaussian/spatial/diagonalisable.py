@@ -60,13 +60,10 @@ class DiagonalPosterior:
     def __init__(self, observed: Array, factors: Factors, model: Diagonalisable) -> None:
         bins, entries, frames = observed.shape
         sources, components = len(model.gains), factors.bases.shape[-1]
-        shapes = factors.bases.shape, factors.activations.shape
-        # The kernels do not check bounds.
-        if (
-            shapes != ((sources, bins, components), (sources, components, frames))
-            or model.demixing.size != bins * entries
-        ):
-            raise ValueError(f"shapes disagree: {observed.shape}, {shapes}, {model.demixing.shape}")
+        given = factors.bases.shape, factors.activations.shape
+        expected = (sources, bins, components), (sources, components, frames)
+        if given != expected or model.demixing.size != bins * entries:  # The kernels do not check bounds.
+            raise ValueError(f"shapes disagree: {observed.shape}, {given}, {model.demixing.shape}")
         self.observed = observed
         self.factors = factors
         self.model = model

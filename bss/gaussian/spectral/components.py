@@ -6,10 +6,9 @@ from typing import Self
 import numpy as np
 
 from bss.gaussian.kernels.diagonal import LEAST_FACTOR
+from bss.gaussian.kernels.full_rank import LEAST_GROWTH
 from bss.gaussian.posterior import Powers
 from bss.gaussian.spectral.factorised import Nmf
-
-_LEAST_GROWTH = 1e-9
 
 
 @dataclass(frozen=True)
@@ -32,9 +31,9 @@ class LatentComponents(Nmf):
         slopes /= self.variances
         slopes /= self.variances
         bins, frames = slopes.shape[1:]
-        growth = np.maximum(1 + self.bases * self.collected("bases", slopes) / frames, _LEAST_GROWTH)
+        growth = np.maximum(1 + self.bases * self.collected("bases", slopes) / frames, LEAST_GROWTH)
         numerator = (self.bases / growth).swapaxes(1, 2) @ slopes / bins
-        later = np.maximum((1 / growth).mean(1)[..., None] + self.activations * numerator, _LEAST_GROWTH)
+        later = np.maximum((1 / growth).mean(1)[..., None] + self.activations * numerator, LEAST_GROWTH)
         return replace(
             self,
             bases=np.maximum(self.bases * growth, LEAST_FACTOR),

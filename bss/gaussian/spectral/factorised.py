@@ -10,7 +10,9 @@ import numpy as np
 
 from bss.base.arrays import TINY, Array
 from bss.gaussian.kernels.diagonal import LEAST_FACTOR
+from bss.gaussian.kernels.full_rank import LEAST_GROWTH
 from bss.gaussian.posterior import Gradient, Powers
+from bss.numerics.nmf import Factor, fit_kullback_leibler
 from bss.numerics.threads import in_parallel
 
 Rule = Literal["mm", "em", "free"]
@@ -75,7 +77,7 @@ class Factorised(ABC):
     def _stepped(self, factor: str, numerator: Array, denominator: Array, rank: int) -> Self:
         if self.rule == "em":
             slope = self.collected(factor, numerator - denominator) / (rank * self.components_per_entry(factor))
-            return self._with(factor, np.maximum(1 + getattr(self, factor) * slope, 1e-9))
+            return self._with(factor, np.maximum(1 + getattr(self, factor) * slope, LEAST_GROWTH))
         ratio = np.maximum(self.collected(factor, numerator), 0) / (self.collected(factor, denominator) + TINY)
         return self._with(factor, ratio if self.rule == "free" else np.sqrt(ratio))
 
@@ -114,7 +116,7 @@ class Nmf(Factorised):
         return np.asarray(self.bases @ self.activations)
 
     @property
-    def free_factors(self) -> tuple[str, ...]:
+    def free_factors(self) -> tuple[Factor, ...]:
         return ("activations",) if self.fixed else ("bases", "activations")
 
     def collected(self, factor: str, weights: Array) -> Array:
@@ -125,19 +127,15 @@ class Nmf(Factorised):
     def components_per_entry(self, factor: str) -> int:
         return int(self.activations.shape[2] if factor == "bases" else self.bases.shape[1])
 
-    def fitted_by_kullback_leibler(self, powers: Array, iterations: int) -> "Nmf":
-        """Equals `fitted_to`, but takes the sources one by one, so that each stays in the cache of one core."""
+    def fitted_to(self, powers: Array, iterations: int, gradient: Callable[..., tuple[Array, Array]]) -> Self:
+        """By `kullback_leibler` it takes the sources one by one, so that each stays in the cache of one core."""
+        if gradient is not kullback_leibler:
+            return super().fitted_to(powers, iterations, gradient)
         bases, activations = self.bases.copy(), self.activations.copy()
 
         def fit(first: int, last: int) -> None:
-            ratios = np.empty(powers.shape[1:])
-            for target, w, h in zip(powers[first:last], bases[first:last], activations[first:last], strict=True):
-                for _ in range(iterations):
-                    if not self.fixed:
-                        np.divide(target, np.matmul(w, h, out=ratios), out=ratios)
-                        np.maximum(w * (ratios @ h.T) / (h.sum(1) + TINY), LEAST_FACTOR, out=w)
-                    np.divide(target, np.matmul(w, h, out=ratios), out=ratios)
-                    np.maximum(h * (w.T @ ratios) / (w.sum(0)[:, None] + TINY), LEAST_FACTOR, out=h)
+            for j in range(first, last):
+                fit_kullback_leibler(powers[j], bases[j], activations[j], iterations, self.free_factors, LEAST_FACTOR)
 
         in_parallel(fit, len(powers))
         return replace(self, bases=bases, activations=activations)

@@ -14,8 +14,9 @@ from bss.base.arrays import TINY, Array
 from bss.gaussian.neural.features import features
 from bss.gaussian.neural.grid import Grid
 from bss.gaussian.posterior import Covariances, FreeScatter
+from bss.gaussian.smoothing import SMOOTHING, smoothed_powers
 from bss.numerics.hermitian import trace
-from bss.transforms.covariance import local_average, summed_powers
+from bss.transforms.covariance import summed_powers
 
 _OPENING = -6.0  # The log of the share of a bin that an output of zero offers to any source.
 _LARGEST_OUTPUT = 20.0
@@ -76,7 +77,8 @@ class NeuralVariances:
         gains = trace(posterior.spatial_covariances)[..., None] + TINY
         scales = trace(posterior.free_scatter)[..., None] / free.shape[-1] if self.rescale else gains
         powers = free * scales
-        smoothed, correction = _smoothed(powers), None
+        smoothed = smoothed_powers(powers, *SMOOTHING)
+        correction = None
         if self.wait == 0:
             correction = self._correction(posterior, smoothed, powers, self.variances * gains)
             proposed = correction.kept + correction.taken
@@ -101,14 +103,8 @@ class NeuralVariances:
         return Correction(band * keep, band.sum(0) * np.exp(_OPENING) * take)
 
 
-def _smoothed(powers: Array) -> Array:
-    roots = np.sqrt(np.sqrt(powers))
-    means = np.stack([local_average(one[:, None], 0.5, 0.2)[:, 0] for one in roots])
-    return np.asarray(np.square(np.square(means)))
-
-
 def _coefficients(observed: Array) -> Array:
-    """x from the planes of x x^H, up to a phase. From averaged planes, the part that the first channel predicts."""
+    """x from the packed x x^H, up to a phase. From averaged covariances, the part that the first channel predicts."""
     channels = isqrt(observed.shape[1])
     products = observed[:, channels : 3 * channels - 2]
     first_column = np.concatenate([observed[:, :1], products[:, ::2] - 1j * products[:, 1::2]], axis=1)

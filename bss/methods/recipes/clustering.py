@@ -18,7 +18,7 @@ def cacgmm(problem: Problem, *, iterations: Iterations = CACGMM_ITERATIONS, wind
 @recipe("map-blind")
 def map_blind(problem: Problem, *, gamma: Weight = 10.0, iterations: Iterations = 10, window: Window = 0.064) -> Array:
     """Full-rank MAP around blindly estimated delays and reverberation. A location prior for unknown positions."""
-    analysis = Spectrogram.of(problem, "quadratic", window)
-    mean = blind_directions(problem, problem.n_sources).first(problem.n_sources).covariances(analysis.frequencies)
+    spectrogram = Spectrogram.of(problem, "quadratic", window)
+    mean = blind_directions(problem, problem.n_sources).first(problem.n_sources).covariances(spectrogram.frequencies)
     prior = LocationPrior(mean, mean, "inverse-wishart", mean.shape[-1] + 2, gamma)
-    return analysis.separated(prior, analysis.equal_shares(mean), iterations)
+    return spectrogram.separated(prior, spectrogram.equal_shares(mean), iterations)

@@ -70,10 +70,10 @@ def hpss_multichannel(
         spatial = _mono(power)
     elif channels == 2:
         span = _frames_in(hold, problem, spectrogram)
-        shapes = np.add.reduceat(observed / (power[:, None] + TINY), np.arange(0, power.shape[1], span), axis=2)
-        shapes[:, :2] += _LOADING * shapes[:, :2].sum(1, keepdims=True) + 1e-12
-        shapes = np.stack([shapes / shapes[:, :2].sum(1, keepdims=True)] * 2, dtype=float)
-        spatial = DriftingCovariances(shapes, m, spatial_gamma, span, unit_trace=True)
+        states = np.add.reduceat(observed / (power[:, None] + TINY), np.arange(0, power.shape[1], span), axis=2)
+        states[:, :2] += _LOADING * states[:, :2].sum(1, keepdims=True) + 1e-12
+        states = np.stack([states / states[:, :2].sum(1, keepdims=True)] * 2, dtype=float)
+        spatial = DriftingCovariances(states, m, spatial_gamma, span, unit_trace=True)
     else:  # Time-varying covariances are implemented for stereo.
         spatial = FullRank(parameters_from_masks(observed, np.ones((2, *power.shape)))[0])
     spectral = _continuous(power, alpha, spectral_gamma)
@@ -154,11 +154,11 @@ def fullrank_moving(
     """Full-rank covariances that drift in time under a continuity prior. For slowly moving sources in stereo."""
     if problem.mixture.shape[1] != 2:
         raise NotApplicable("needs exactly two channels")
-    analysis = Spectrogram.of(problem, "quadratic", window)
-    masks = analysis.shares(starting_images(problem, "delays"))
-    covariances, variances = parameters_from_masks(analysis.observed, masks)
-    span = _frames_in(hold, problem, analysis)
+    spectrogram = Spectrogram.of(problem, "quadratic", window)
+    masks = spectrogram.shares(starting_images(problem, "delays"))
+    covariances, variances = parameters_from_masks(spectrogram.observed, masks)
+    span = _frames_in(hold, problem, spectrogram)
     packed_covariances = np.repeat(pack(covariances)[..., None], -(-variances.shape[2] // span), axis=-1)
-    return analysis.separated(
+    return spectrogram.separated(
         DriftingCovariances(packed_covariances, m, gamma, span), FreeVariances(variances), iterations
     )

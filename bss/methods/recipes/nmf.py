@@ -66,10 +66,10 @@ def fullrank_nmf(
     problem: Problem, *, iterations: Iterations = 30, components: Count = 10, window: Window = 0.064
 ) -> Array:
     """`fullrank` with NMF variances, as in Duong's thesis. For testing what a spectral model adds to it."""
-    analysis = Spectrogram.of(problem, "quadratic", window)
-    vectors, covariances = clustered_start(problem, analysis)
-    nmf = nmf_of(_masked_powers(analysis, vectors), components, problem.rng, "free")
-    return analysis.separated(FullRank(loaded(unit_trace(covariances), 1e-6)), nmf, iterations)
+    spectrogram = Spectrogram.of(problem, "quadratic", window)
+    vectors, covariances = clustered_start(problem, spectrogram)
+    nmf = nmf_of(_masked_powers(spectrogram, vectors), components, problem.rng, "free")
+    return spectrogram.separated(FullRank(loaded(unit_trace(covariances), 1e-6)), nmf, iterations)
 
 
 def _masked_powers(spectrogram: Spectrogram, vectors: Array) -> Array:

@@ -18,6 +18,7 @@ from bss.initialization.known_mixing import binary_mask
 from bss.methods.locating import direct_sound_positions
 from bss.methods.nmf_starts import random_nmf
 from bss.methods.options import Count, Iterations, Weight, Window
+from bss.methods.panned_nmf import Mixing, panned_nmf
 from bss.methods.recipe import recipe
 from bss.methods.spectrogram import Spectrogram, source_geometry
 from bss.numerics.hermitian import loaded, outer, trace, unit_trace
@@ -76,10 +77,18 @@ def duet_gmm_informed(problem: Problem, *, window: Window = 0.093) -> Array:
 
 @recipe("nmf-informed", "informed")
 def nmf_informed(
-    problem: Problem, *, iterations: Iterations = 100, components: Count = 4, window: Window = 0.046
+    problem: Problem,
+    *,
+    iterations: Iterations = 100,
+    components: Count = 4,
+    window: Window = 0.046,
+    mixing: Mixing = "convolutive",
 ) -> Array:
     """Rank-1 multichannel NMF whose mixing is held at the direct paths. For known positions and little echo."""
     spectrogram = Spectrogram.of(problem, "stft", window)
+    if mixing == "instantaneous":
+        start = random_nmf(problem, spectrogram, components)
+        return panned_nmf(spectrogram, _direct_gains(problem), start, iterations, fixed=True)
     covariances = loaded(unit_trace(outer(direct_paths(source_geometry(problem), spectrogram.frequencies))), 1e-2)
     return spectrogram.separated(
         FixedCovariances(covariances), random_nmf(problem, spectrogram, components), iterations
@@ -88,11 +97,19 @@ def nmf_informed(
 
 @recipe("nmf-random")
 def nmf_random(
-    problem: Problem, *, iterations: Iterations = 100, components: Count = 4, window: Window = 0.046
+    problem: Problem,
+    *,
+    iterations: Iterations = 100,
+    components: Count = 4,
+    window: Window = 0.046,
+    mixing: Mixing = "convolutive",
 ) -> Array:
     """`nmf-informed` without the positions, from random gains. Only a baseline, to show what the positions add."""
     spectrogram = Spectrogram.of(problem, "stft", window)
     gains = problem.rng.uniform(0.1, 1, (problem.n_sources, 1, problem.mixture.shape[1]))
+    if mixing == "instantaneous":
+        start = random_nmf(problem, spectrogram, components)
+        return panned_nmf(spectrogram, gains[:, 0], start, iterations, fixed=False)
     vectors = np.repeat(gains / np.linalg.norm(gains, axis=-1, keepdims=True), len(spectrogram.power), axis=1) + 0j
     spatial = RankOne.starting_from(vectors, spectrogram.observed)
     return spectrogram.separated(spatial, random_nmf(problem, spectrogram, components), iterations)
@@ -126,11 +143,11 @@ def locate_map(problem: Problem, *, gamma: Weight = 10.0, iterations: Iterations
     positions = direct_sound_positions(problem)
     logging.getLogger("bss").info("positions: %s", positions.round(2).tolist())
     geometry = problem.geometry.changed(sources=positions + 2e-3)  # Never exactly on a microphone.
-    analysis = Spectrogram.of(problem, "quadratic", window)
-    direct = outer(direct_paths(geometry, analysis.frequencies))
-    diffuse = unit_trace(diffuse_covariance(geometry, analysis.frequencies)) * trace(direct).mean()
+    spectrogram = Spectrogram.of(problem, "quadratic", window)
+    direct = outer(direct_paths(geometry, spectrogram.frequencies))
+    diffuse = unit_trace(diffuse_covariance(geometry, spectrogram.frequencies)) * trace(direct).mean()
     # Neither the room nor its T60 is known, so the reverberation's power is the likeliest of a few.
     means = (loaded(direct + share * diffuse, 1e-3) for share in _REVERBERANT_SHARES)
-    mean = max(means, key=analysis.likelihood_of)
+    mean = max(means, key=spectrogram.likelihood_of)
     prior = LocationPrior(mean, mean, "inverse-wishart", mean.shape[-1] + 2, gamma)
-    return analysis.separated(prior, analysis.equal_shares(mean), iterations)
+    return spectrogram.separated(prior, spectrogram.equal_shares(mean), iterations)

@@ -25,15 +25,15 @@ Start = Literal["hierarchical", MaskStart]
 def _start(
     problem: Problem, name: RepresentationName, window: float, clusters: int, start: Start
 ) -> tuple[Spectrogram, Array, Array]:
-    analysis = Spectrogram.of(problem, name, window)
+    spectrogram = Spectrogram.of(problem, name, window)
     if start != "hierarchical":
         images = starting_images(problem, start)
     elif name == "erb":  # 5.2.3
         images = blind_binary_mask(problem, window=window, clusters=clusters)
     else:
-        return analysis, *clustered_start(problem, analysis, clusters)
-    covariances = np.stack([unpack(analysis.alike(image).observed.mean(-1)) for image in images])
-    return analysis, principal_vectors(covariances), covariances
+        return spectrogram, *clustered_start(problem, spectrogram, clusters)
+    covariances = np.stack([unpack(spectrogram.alike(image).observed.mean(-1)) for image in images])
+    return spectrogram, principal_vectors(covariances), covariances
 
 
 @method("mixture")
@@ -53,9 +53,9 @@ def fullrank(
     start: Start = "hierarchical",
 ) -> Array:
     """Duong's full-rank EM from hierarchical clustering: the baseline for reverberant speech at a close pair."""
-    analysis, _, covariances = _start(problem, representation, window, clusters, start)
-    variances = FreeVariances.flat(problem.n_sources, analysis.observed)
-    return analysis.separated(FullRank(loaded(covariances, 1e-6)), variances, iterations)
+    spectrogram, _, covariances = _start(problem, representation, window, clusters, start)
+    variances = FreeVariances.flat(problem.n_sources, spectrogram.observed)
+    return spectrogram.separated(FullRank(loaded(covariances, 1e-6)), variances, iterations)
 
 
 @recipe("fullrank-erb")
@@ -75,9 +75,9 @@ def rank1(
     start: Start = "hierarchical",
 ) -> Array:
     """EM with one mixing vector for each source and frequency. Suits dry rooms; shows what full rank adds."""
-    analysis, vectors, _ = _start(problem, representation, window, clusters, start)
-    variances = FreeVariances.flat(problem.n_sources, analysis.observed)
-    return analysis.separated(RankOne.starting_from(vectors, analysis.observed), variances, iterations)
+    spectrogram, vectors, _ = _start(problem, representation, window, clusters, start)
+    variances = FreeVariances.flat(problem.n_sources, spectrogram.observed)
+    return spectrogram.separated(RankOne.starting_from(vectors, spectrogram.observed), variances, iterations)
 
 
 @recipe("rank1-erb")
