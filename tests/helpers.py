@@ -1,5 +1,6 @@
 """Sampling from the models, and the plain NumPy statements of their equations."""
 
+import inspect
 import itertools
 import subprocess
 import sys
@@ -8,6 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
+import bss
+from bss import assert_never_worsens as assert_never_worsens
 from bss.gaussian.spectral.free import FreeVariances
 from bss.numerics.hermitian import adjoint, outer, pack, unpack
 
@@ -64,18 +67,23 @@ def plain_e_step(packed_covariances, variances, covariances):
     return filters, moments, likelihood
 
 
-def assert_never_worsens(objective):
-    objective = np.asarray(objective)
-    assert np.isfinite(objective).all()
-    assert np.diff(objective).min() >= -1e-7 * np.abs(objective).max()
-    assert objective[-1] > objective[0]
-
-
 def mean_sdr(references, estimates):
     """Image SDR by its definition, for the best order."""
     errors = np.array([[np.sum((true - one) ** 2) for one in estimates] for true in references])
     ratios = 10 * np.log10(np.sum(np.square(references), axis=(1, 2))[:, None] / errors)
     return max(ratios[range(len(ratios)), order].mean() for order in itertools.permutations(range(len(ratios))))
+
+
+# Users receive or imitate these, and never call them.
+NEVER_CALLED = ("Model", "Posterior", "SpatialModel", "SpectralModel")
+
+
+def public_members(name):
+    """What the manual must describe of a public name: its parameters, or else its attributes and methods."""
+    public = getattr(bss, name)
+    if name not in NEVER_CALLED:
+        return set(inspect.signature(public).parameters)
+    return {key for key in (*dir(public), *inspect.get_annotations(public)) if not key.startswith("_")}
 
 
 def write(path, text):

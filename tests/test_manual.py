@@ -25,7 +25,7 @@ from bss.cli.main import build_parser
 from bss.methods.external import MethodCard
 from bss.methods.registry import Method
 from bss.recording.problem import TRACKS
-from tests.helpers import ROOT, write
+from tests.helpers import NEVER_CALLED, ROOT, public_members, write
 from tools import readme, tutorial
 
 DOCS = ROOT / "docs"
@@ -108,8 +108,8 @@ def test_the_reference_has_every_public_name_with_all_its_parameters(name):
         assert section.strip()
         return
     parameters = inspect.signature(public).parameters
-    assert set(parameters) == set(described) - ({"extra", "unmatched"} if name == "Scores" else set())
-    if name not in ("Problem", "Scores"):
+    assert public_members(name) == set(described) - ({"extra", "unmatched"} if name == "Scores" else set())
+    if name not in ("Problem", "Scores", "Start", *NEVER_CALLED):
         plain = inspect.Signature([one.replace(annotation=one.empty) for one in parameters.values()])
         assert f"`bss.{name}{plain}`" in section
 

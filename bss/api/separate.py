@@ -127,12 +127,12 @@ def run_pipeline(
         # Restore each channel's own time line, and fill the ends that only some channels cover.
         images = repair.undone(blocks.images)
         for margin in repair.margins():
-            margin.fill(images, _margin_images(request, margin.problem))
+            margin.fill(images, margin_images(request, margin.problem))
         repair.fill_left_out(images)
     return Result(images, reported(doubts))
 
 
-def _margin_images(request: Request, margin: Problem | None) -> Array | None:
+def margin_images(request: Request, margin: Problem | None) -> Array | None:
     """None if the margin has only one channel, or if the method cannot use its channels."""
     if margin is None:
         return None

@@ -13,7 +13,7 @@ import pandas as pd
 from bss.base.files import shipped
 from bss.bench.published import EXPERIMENTS
 from bss.bench.workspace import SUITE, Workspace, suite_datasets
-from bss.methods.options import Bounds
+from bss.methods.options import Bounds, Choices
 from bss.methods.registry import Method
 from bss.report.statistics import scene_means
 
@@ -104,6 +104,8 @@ def _allowed(hint: Any) -> list[str]:
     origin, arguments = get_origin(hint), get_args(hint)
     if origin is Literal:
         return list(map(str, arguments))
+    if origin is Annotated and isinstance(choices := arguments[1], Choices):
+        return [*choices.names, f"or from Python {choices.objects}"]
     if origin is Annotated:
         return [f"{one.low:g} to {one.high:g}" for one in arguments if isinstance(one, Bounds)]
     alternatives = [["None"] if one is NoneType else _allowed(one) for one in arguments]

@@ -19,6 +19,11 @@ class CovarianceModel(SpatialModel, Protocol):
     def covariances(self) -> Array: ...
 
 
+def rank_of(posterior: Powers, source: int) -> int:
+    """Only under mixing filters can the sources differ in rank."""
+    return posterior.ranks[source] if isinstance(posterior, FilterPosterior) else posterior.rank
+
+
 @dataclass(frozen=True)
 class _SourcePowers:
     """The `Powers` of one source."""
@@ -32,7 +37,7 @@ class _SourcePowers:
 
     @property
     def rank(self) -> int:
-        return self.whole.ranks[self.source] if isinstance(self.whole, FilterPosterior) else self.whole.rank
+        return rank_of(self.whole, self.source)
 
 
 class _SpatialPart:

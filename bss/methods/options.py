@@ -17,9 +17,23 @@ class Bounds:
     high: float
 
 
+@dataclass(frozen=True)
+class Choices:
+    """The names that an option takes, and in a few words the objects that it takes from Python.
+
+    With `several`, text may hold a name for each source, and the method itself checks it.
+    """
+
+    names: tuple[str, ...]
+    objects: str
+    several: bool = False
+
+
+MOST_COMPONENTS = 1000
+
 Iterations = Annotated[int, Bounds(0, 100_000)]
 Window = Annotated[float, Bounds(0.004, 1.0)]  # Seconds.
-Count = Annotated[int, Bounds(1, 1000)]
+Count = Annotated[int, Bounds(1, MOST_COMPONENTS)]
 Weight = Annotated[float, Bounds(0, 1e6)]
 
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
@@ -63,6 +77,8 @@ def converted(function: Callable[..., Any], name: str, given: Mapping[str, Any])
 def _convert(value: Any, kind: Any) -> Any:
     """Raises ValueError with a description of what is wanted."""
     origin, arguments = get_origin(kind), get_args(kind)
+    if origin is Annotated and isinstance(choices := arguments[1], Choices):
+        return _named(value, choices.names) if isinstance(value, str) and not choices.several else value
     if origin is Annotated:
         value, bounds = _convert(value, arguments[0]), arguments[1]
         if isinstance(bounds, Bounds) and not bounds.low <= value <= bounds.high:
@@ -79,13 +95,17 @@ def _convert(value: Any, kind: Any) -> Any:
                 wanted.append(str(error))
         raise ValueError(" or ".join(wanted))
     if origin is Literal:
-        choices = {str(choice).lower(): choice for choice in arguments}
-        if str(value).strip().lower() not in choices:
-            raise ValueError(f"one of {', '.join(choices)}")
-        return choices[str(value).strip().lower()]
+        return _named(value, arguments)
     if kind in _KIND_NAMES:
         return _scalar(value, kind)
     return value if kind is str else _guessed(value)
+
+
+def _named(value: Any, known: tuple[Any, ...]) -> Any:
+    choices = {str(choice).lower(): choice for choice in known}
+    if str(value).strip().lower() not in choices:
+        raise ValueError(f"one of {', '.join(choices)}")
+    return choices[str(value).strip().lower()]
 
 
 def _scalar(value: Any, kind: type) -> Any:

@@ -1,68 +1,62 @@
-"""The spatial models of `gaussian`, and their starts."""
-
-import re
+"""The spatial factories that are too long for a row of the table."""
 
 import numpy as np
 
-from bss.base.arrays import TINY, Array
+from bss.base.arrays import TINY
 from bss.base.errors import NotApplicable
 from bss.gaussian.model import SpatialModel
-from bss.gaussian.per_source import CovarianceModel, SpatialPerSource
+from bss.gaussian.spatial.demixing import Demixing
 from bss.gaussian.spatial.directions import DirectionKernels, DirectionMixture, alignments
-from bss.gaussian.spatial.echoes import Echoes
-from bss.gaussian.spatial.euclidean_full_rank import EuclideanFullRank
 from bss.gaussian.spatial.filters import MixingFilters, VariationalFilters
-from bss.gaussian.spatial.full_rank import FixedCovariances, FullRank
 from bss.gaussian.spatial.rank_one import RankOne
-from bss.initialization.direction_grid import direction_kernels
-from bss.methods.blind_starts import blind_directions
-from bss.methods.demixing import affordable_taps
-from bss.methods.spectrogram import Spectrogram
+from bss.methods.demixing import affordable_taps, determined
+from bss.methods.library.protocols import Start
+from bss.methods.library.settings import Context
 from bss.numerics.hermitian import principal_vectors
-from bss.recording.problem import Problem
+
+_SHARPNESS = 16  # The power of a direction's fit that is its first weight, so that only the best few count.
+_LEAST_WEIGHT = 1e-3  # A weight of zero could never grow.
+_DIFFUSE_SHARE = 0.3  # Of the prior's mean around each direction.
 
 
-def rank_in(name: str) -> int:
-    """The number in a name such as rank-2, or 0 for any other name."""
-    found = re.fullmatch(r"rank-([1-9][0-9]{0,3})", name)
-    return int(found[1]) if found else 0
+def weighted_directions(start: Start, context: Context) -> DirectionKernels:
+    fits = alignments(start.covariances, context.kernels)
+    from_0_to_1 = (fits - fits.min(1, keepdims=True)) / (np.ptp(fits, axis=1, keepdims=True) + TINY)
+    weights = from_0_to_1**_SHARPNESS + _LEAST_WEIGHT
+    euclidean = context.settings.criterion == "euclidean"
+    return DirectionKernels(context.kernels, weights / weights.sum(1, keepdims=True), euclidean)
 
 
-def filter_start(
-    spectrogram: Spectrogram, ranks: tuple[int, ...], covariances: Array, taps: int, variational: bool
-) -> SpatialModel:
-    _, channels, frames = spectrogram.coefficients.shape
+def direction_mixture(start: Start, context: Context) -> DirectionMixture:
+    means = (1 - _DIFFUSE_SHARE) * context.kernels + _DIFFUSE_SHARE * context.kernels.mean(0)
+    return DirectionMixture(start.covariances, means, freedom=means.shape[-1] + 2)
+
+
+def mixing_filters(start: Start, context: Context) -> SpatialModel:
+    """Rank 1 within one frame has a faster model of its own."""
+    if max(context.settings.ranks) == 1 and not _mixing_taps(context):
+        return RankOne.starting_from(principal_vectors(start.covariances), context.spectrogram.observed)
+    return _filters(start, context)
+
+
+def variational_filters(start: Start, context: Context) -> VariationalFilters:
+    return VariationalFilters.around(_filters(start, context))
+
+
+def _filters(start: Start, context: Context) -> MixingFilters:
+    coefficients, ranks = context.spectrogram.coefficients, context.settings.ranks
+    channels = coefficients.shape[1]
     if max(ranks) > channels:
         raise NotApplicable(f"needs {max(ranks)} independent channels for rank-{max(ranks)}, but has {channels}")
-    taps = affordable_taps(taps, frames, sum(ranks))
-    if max(ranks) == 1 and not (taps or variational):
-        return RankOne.starting_from(principal_vectors(covariances), spectrogram.observed)
-    filters = MixingFilters.starting_from(spectrogram.coefficients, covariances, ranks, taps)
-    return VariationalFilters.around(filters) if variational else filters
+    return MixingFilters.starting_from(coefficients, start.covariances, ranks, _mixing_taps(context))
 
 
-def covariance_start(
-    problem: Problem, spectrogram: Spectrogram, names: list[str], covariances: Array, taps: int, euclidean: bool
-) -> SpatialModel:
-    kernels, channels = np.empty(0), covariances.shape[-1]
-    if any(name.startswith("direction") for name in names):
-        kernels = direction_kernels(
-            problem.geometry, blind_directions(problem, problem.n_sources), spectrogram.frequencies
-        )
+def _mixing_taps(context: Context) -> int:
+    frames = context.spectrogram.coefficients.shape[2]
+    return affordable_taps(context.settings.taps, frames, sum(context.settings.ranks))
 
-    def model(name: str, own: Array) -> CovarianceModel:
-        if name == "direction-kernels":
-            fits = alignments(own, kernels)
-            weights = ((fits - fits.min(1, keepdims=True)) / (np.ptp(fits, axis=1, keepdims=True) + TINY)) ** 16 + 1e-3
-            return DirectionKernels(kernels, weights / weights.sum(1, keepdims=True), euclidean)
-        if name == "direction-mixture":
-            return DirectionMixture(own, 0.7 * kernels + 0.3 * kernels.mean(0), channels + 2)
-        if euclidean:
-            return EuclideanFullRank.starting_from(own)
-        return FullRank(own) if name == "full-rank" else FixedCovariances(own)
 
-    groups = [(names[0], covariances)] if len(set(names)) == 1 else zip(names, covariances[:, None], strict=True)
-    parts = tuple(model(name, own) for name, own in groups)
-    if taps := affordable_taps(taps, spectrogram.coefficients.shape[2], len(names)):
-        return Echoes.after(parts, taps)
-    return parts[0] if len(parts) == 1 else SpatialPerSource(parts)
+def demixing_filters(start: Start, context: Context) -> Demixing:
+    sources, _, frames = start.variances.shape
+    mixture = determined(context.spectrogram.coefficients, sources)
+    return Demixing.starting_from(mixture, start.variances, affordable_taps(context.settings.taps, frames, sources))
