@@ -13,6 +13,7 @@ from bss.methods.options import Count, Iterations, Window
 from bss.methods.recipe import recipe
 from bss.methods.spectrogram import Spectrogram
 from bss.numerics.hermitian import loaded, unit_trace
+from bss.numerics.llvm import require_compiler
 from bss.recording.problem import Problem
 
 
@@ -66,6 +67,7 @@ def fullrank_nmf(
     problem: Problem, *, iterations: Iterations = 30, components: Count = 10, window: Window = 0.064
 ) -> Array:
     """`fullrank` with NMF variances, as in Duong's thesis. For testing what a spectral model adds to it."""
+    require_compiler()  # Without it, the clustering would crawl long before EM gave this error.
     spectrogram = Spectrogram.of(problem, "quadratic", window)
     vectors, covariances = clustered_start(problem, spectrogram)
     nmf = nmf_of(_masked_powers(spectrogram, vectors), components, problem.rng, "free")

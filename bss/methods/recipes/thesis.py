@@ -16,6 +16,7 @@ from bss.methods.recipe import recipe
 from bss.methods.registry import method
 from bss.methods.spectrogram import Spectrogram
 from bss.numerics.hermitian import loaded, principal_vectors, unpack
+from bss.numerics.llvm import require_compiler
 from bss.recording.problem import Problem
 from bss.transforms.representation import RepresentationName
 
@@ -25,6 +26,7 @@ Start = Literal["hierarchical", MaskStart]
 def _start(
     problem: Problem, name: RepresentationName, window: float, clusters: int, start: Start
 ) -> tuple[Spectrogram, Array, Array]:
+    require_compiler()  # Without it, the clustering would crawl long before EM gave this error.
     spectrogram = Spectrogram.of(problem, name, window)
     if start != "hierarchical":
         images = starting_images(problem, start)
