@@ -11,6 +11,7 @@ import pytest
 from bss import InputError
 from bss.scenes.data import voices as fetch
 from bss.scenes.data.voice_files import VOICES, VoiceFile
+from tests.helpers import write
 
 PROMPT, SENTENCE = b"a prompt", b"a sentence"
 FILES = [
@@ -51,7 +52,8 @@ def upstream(tmp_path, monkeypatch):
         monkeypatch.setenv("BSS_CACHE", str(tmp_path / "cache"))
         monkeypatch.setenv("PATH", str(tmp_path / "bin"))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.delenv(fetch.FOLDER_VARIABLE, raising=False)
+        monkeypatch.delenv("BSS_VOICES_FROM", raising=False)
+        monkeypatch.delenv("BSS_OFFLINE", raising=False)
         yield served
         server.shutdown()
 
@@ -85,7 +87,7 @@ def test_a_named_folder_may_hold_packages_or_files(tmp_path, monkeypatch):
     (tmp_path / "mine/deep").mkdir(parents=True)
     (tmp_path / "mine/sounds.deb").write_bytes(deb({"./en/hello.g722": b"wrong", "./xx/hello.g722": PROMPT}))
     (tmp_path / "mine/deep/1.wav").write_bytes(SENTENCE)
-    monkeypatch.setenv(fetch.FOLDER_VARIABLE, str(tmp_path / "mine"))
+    monkeypatch.setenv("BSS_VOICES_FROM", str(tmp_path / "mine"))
     assert [fetch.content(file) for file in FILES] == [PROMPT, SENTENCE]
 
 
@@ -99,6 +101,17 @@ def test_apt_works_on_private_lists(tmp_path):
     (tmp_path / "bin/apt-get").chmod(0o755)
     assert fetch.content(FILES[0]) == PROMPT
     assert (tmp_path / "seen").read_text().count("Dir::State::Lists") == 2
+
+
+def test_offline_neither_apt_nor_a_server_is_asked_for_the_voices(upstream, tmp_path, monkeypatch):
+    publish(upstream)
+    write(tmp_path / "bin/apt-get", f"#!/bin/sh\n: > {tmp_path}/asked\n").chmod(0o755)
+    monkeypatch.setenv("BSS_OFFLINE", "1")
+    with pytest.raises(InputError, match=r"Unset BSS_OFFLINE.*BSS_VOICES_FROM"):
+        fetch.fetch_voices()
+    assert not (tmp_path / "asked").exists()
+    monkeypatch.setenv("BSS_VOICES_FROM", str(upstream))
+    assert fetch.content(FILES[0]) == PROMPT
 
 
 def test_reported_training_and_validation_voices_share_no_file():

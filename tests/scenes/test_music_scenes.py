@@ -4,8 +4,8 @@ import soundfile
 
 from bss.base.errors import InputError
 from bss.bench.workspace import shipped_cards
-from bss.scenes.data import open_data
-from bss.scenes.data.open_data import files_of, open_file
+from bss.scenes.data import fetching, open_data
+from bss.scenes.data.open_data import files_of
 from bss.scenes.datasets import load_dataset
 from bss.scenes.sources import recorded_music
 from bss.scenes.sources.composer import compose
@@ -52,7 +52,8 @@ def test_listing_needs_no_data_and_names_all_that_must_be_fetched(name, count):
 
 
 def test_the_drums_are_looked_for_under_their_source_package():
-    assert "/h/hydrogen/hydrogen-data_" in open_data._origin(open_file("drums/Kick-Hard.wav")).url
+    url, _ = next(fetching._downloads(open_data._remote("drums/Kick-Hard.wav")))
+    assert "/h/hydrogen/hydrogen-data_" in url
 
 
 @pytest.mark.parametrize(
