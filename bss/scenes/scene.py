@@ -31,6 +31,7 @@ class Scene:
     geometry: the true one; `stated_geometry` is what methods are told, where that differs
     calibration: images from before a source moved, from which semi-blind methods learn; `responses` match them
     measurements: what was found on building the scene, such as its real T60
+    flaw: the `cause` for which scores on it mislead, and some `advice`
     """
 
     fs: int
@@ -48,6 +49,7 @@ class Scene:
     seed: int = 0
     factors: Factors = field(default_factory=dict)
     unit: str = ""
+    flaw: dict[str, str] | None = None
 
     @property
     def duration(self) -> float:

@@ -1,7 +1,7 @@
 """A folder of recorded scenes, each with a mixture and its true images, or a corpus of them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any, Literal
@@ -18,6 +18,7 @@ from bss.base.errors import InputError, warn
 from bss.base.files import files_in, matches
 from bss.base.text import YAML_SUFFIXES
 from bss.scenes.card import ChannelCount, DatasetCard, SceneCount
+from bss.scenes.kinds.additivity import mismatch
 from bss.scenes.scene import Factors, Scene, SceneSpec
 from bss.scenes.sources.corpora import Layout, Role, chosen_split, is_corpus, layout_of, split_name, splits_under
 
@@ -38,6 +39,7 @@ class RecordedScene:
     """Without a mixture file, the mixture is the sum of the images.
 
     `tails` are added to the first images. Of `dry` files with several channels, the first that is kept counts.
+    `has_noise` says that the mixture is known to hold more than the images.
     """
 
     mixture: Path | None
@@ -47,6 +49,7 @@ class RecordedScene:
     geometry: Geometry | None = None
     tails: tuple[Path, ...] = ()
     dry: tuple[Path, ...] = ()
+    has_noise: bool = False
 
     @property
     def _files(self) -> list[Path]:
@@ -71,7 +74,12 @@ class RecordedScene:
         mixture = stack[-1] if self.mixture else images.sum(0)
         spacing = self.mic_spacing or (self.geometry and float(self.geometry.spacings().max())) or None
         dry = self._dry(fs, len(mixture)) if self.dry else None
-        return Scene(fs=fs, images=images, mixture=mixture, mic_spacing=spacing, geometry=self.geometry, dry=dry)
+        if found := mismatch(mixture, images, fs, self.has_noise):
+            warn(f"{self.mixture}: {found.cause}, so scores on it mislead. {found.advice}")
+        flaw = asdict(found) if found else None
+        return Scene(
+            fs=fs, images=images, mixture=mixture, mic_spacing=spacing, geometry=self.geometry, dry=dry, flaw=flaw
+        )
 
     def _dry(self, fs: int, samples: int) -> Array:
         signals, rate = read_alike(self.dry)
@@ -102,7 +110,9 @@ class FolderCard(DatasetCard):
         None, description="A corpus's folder of mixtures, such as mix_both. By default, reverberant and without noise."
     )
     noise: Literal["source", "unscored"] | None = Field(
-        None, description="Whether a corpus's noise is the last source. By default it is, except in SMS-WSJ."
+        None,
+        description="Whether a corpus's noise is the last source. By default it is, except in SMS-WSJ. "
+        "For subfolders, `unscored` says that the mixtures hold noise besides the sources.",
     )
     channels: list[ChannelCount] | None = Field(None, min_length=1, description="The channels to keep, from 1.")
     mic_spacing: Positive | dict[str, Positive] | None = Field(
@@ -127,7 +137,7 @@ class FolderCard(DatasetCard):
                 layout = layout_of(split, self.mix or (self.folder.name if inside else None))
                 return self._of_corpus(layout, split_name(split, root))
         for key in ("split", "mix", "noise"):
-            if getattr(self, key):
+            if getattr(self, key) and (key, self.noise) != ("noise", "unscored"):
                 raise InputError(f"{key}: applies only to a corpus with mix*/ and s1*/, or to SMS-WSJ. Remove it.")
         return islice(self._of_subfolders(places), self.count)
 
@@ -146,11 +156,12 @@ class FolderCard(DatasetCard):
         noise_is_source = self.noise == "source" if self.noise else layout.noise_is_source
         noise = [layout.noise] if layout.noise and noise_is_source else []
         roles = [[*layout.sources, *noise], layout.tails, [] if noise else layout.dry]
+        has_noise = self.noise == "unscored" or bool(layout.noise and not noise_is_source)
         _refuse_missing({role for group in roles for role in group}, names)
         for name in names:
             mixture, scene = layout.mixtures / name, name.rpartition(".")[0]
             images, tails, dry = (tuple(role.file_for(name) for role in group) for group in roles)
-            blueprint = RecordedScene(mixture, images, self._spacing(scene), self.channels, tails=tails, dry=dry)
+            blueprint = RecordedScene(mixture, images, self._spacing(scene), self.channels, None, tails, dry, has_noise)
             if name == names[0]:
                 counts, seconds = blueprint.checked_size()
                 seconds_per_byte = seconds / mixture.stat().st_size
@@ -180,7 +191,8 @@ class FolderCard(DatasetCard):
         if len(mixtures) > 1:
             raise InputError(f"{place} holds both {mixtures[0].name} and {mixtures[1].name}. Keep one.")
         spacing = self._spacing(place.name)
-        return RecordedScene(next(iter(mixtures), None), images, spacing, self.channels, self._geometry(place, images))
+        mixture, geometry = next(iter(mixtures), None), self._geometry(place, images)
+        return RecordedScene(mixture, images, spacing, self.channels, geometry, has_noise=self.noise == "unscored")
 
     def _geometry(self, place: Path, images: Sequence[Path]) -> Geometry | None:
         path = next((path for path in files_in(place, YAML_SUFFIXES) if path.stem.lower() == "geometry"), None)

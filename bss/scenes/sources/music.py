@@ -22,6 +22,7 @@ from bss.scenes.sources.speech import DRY_LEVEL
 from bss.scenes.sources.stem_activity import FRAME, activity, fullest_start, is_silent
 
 _NOT_STEMS = ("mix", "mixture", "accompaniment", "*_mix", "*_mixture")
+_SPLITS = ("train", "training", "dev", "val", "valid", "validation", "test", "testing")
 _BACH10_PARTS = {"violin": 0, "clarinet": 1, "saxophone": 2, "bassoon": 3}
 _REVERB_SECONDS, _REVERB_LEVEL = 0.8, 0.25
 
@@ -139,7 +140,7 @@ def audible_stems(song: Path) -> list[Path]:
 
 
 def songs_in(folder: Path) -> list[Path]:
-    """Every folder at or under this one that holds two stems or more."""
+    """Every folder at or under this one that holds two stems or more. Of several splits, only the test songs."""
     songs = _songs(folder)
     if not songs:
         raise InputError(f"nothing at or under {folder} holds two audio files or more")
@@ -153,7 +154,21 @@ def _songs(folder: Path) -> list[Path]:
         )
     if len(stem_files(folder)) > 1:
         return [folder]
-    return [song for place in subfolders(folder) for song in _songs(place)]
+    songs = {place: _songs(place) for place in subfolders(folder)}
+    splits = [place for place in songs if matches(place.name, _SPLITS) and songs[place] not in ([], [place])]
+    if len(splits) > 1:
+        return songs[_test_split(folder, splits)]
+    return [song for found in songs.values() for song in found]
+
+
+def _test_split(folder: Path, splits: list[Path]) -> Path:
+    """Pooled, the songs that a method was trained on would count in its score."""
+    names = ", ".join(split.name for split in splits)
+    for split in splits:
+        if matches(split.name, ["test", "testing"]):
+            warn(f"{folder} holds the splits {names}, so only {split.name} is used. Name a split's folder to choose.")
+            return split
+    raise InputError(f"{folder} holds the splits {names}. Name the folder of one.")
 
 
 def recorded(ensemble: Ensemble, songs: list[Path], piece: int, count: int) -> StemFiles:
