@@ -1,6 +1,6 @@
 # Wiring only: bss.bench.workflow.plan decides what there is to do, and bss.bench.workflow.jobs does it.
-from bss.bench.workflow.stamps import PAGE_STAMP
-from bss.bench.workflow.wiring import VOICES_FETCHED, Wiring, lift_default_rate_limit
+from bss.bench.workflow.stamps import PAGE_STAMP, VOICES_FETCHED
+from bss.bench.workflow.wiring import Wiring, lift_default_rate_limit
 
 wiring = Wiring(config, ancient)
 

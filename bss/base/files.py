@@ -5,11 +5,12 @@ import json
 import os
 import re
 import sys
-import uuid
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from fnmatch import fnmatchcase
 from pathlib import Path
+
+from bss.base.partials import new_partial
 
 PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -31,7 +32,7 @@ def cache_folder() -> Path:
 def atomic(path: Path) -> Iterator[Path]:
     """Yields a hidden path to write to, which replaces `path` only if the block ends normally."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{uuid.uuid4().hex[:12]}.partial")
+    partial = new_partial(path.parent)
     try:
         yield partial
         partial.replace(path)

@@ -4,16 +4,20 @@ import atexit
 import ctypes
 import gc
 import os
+import select
 import signal
 import subprocess
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 from bss.base.errors import InputError
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _MEGABYTE = 2**20
+# Waits for its input to close, asks its process group to stop, and then makes sure.
+_GUARD = 'trap "" TERM; read _; kill -s TERM 0; sleep 1; kill -s KILL 0'
 
 
 def tune_process() -> None:
@@ -70,15 +74,49 @@ def interrupt(process: subprocess.Popen[Any]) -> None:
 def kill_with_children(process: subprocess.Popen[Any]) -> None:
     """Where there are process groups, it must have been started with `start_new_session`."""
     if hasattr(os, "killpg"):
-        with suppress(ProcessLookupError, PermissionError):  # macOS raises the second for a group of zombies.
-            os.killpg(process.pid, signal.SIGKILL)
+        _kill_group(process.pid)
     elif process.poll() is None:
-        import psutil
+        with killing_descendants(process.pid):
+            process.kill()
 
-        children = []
-        with suppress(psutil.NoSuchProcess):
-            children = psutil.Process(process.pid).children(recursive=True)
-        process.kill()
-        for child in children:
-            with suppress(psutil.NoSuchProcess):
-                child.kill()
+
+@contextmanager
+def killing_descendants(pid: int) -> Iterator[None]:
+    """The block stops the process. All that it had started is then killed, in its process group or outside it."""
+    import psutil
+
+    descendants = []
+    with suppress(psutil.Error):
+        descendants = psutil.Process(pid).children(recursive=True)
+    try:
+        yield
+    finally:
+        _kill_group(pid)
+        for descendant in descendants:
+            with suppress(psutil.Error):
+                descendant.kill()
+
+
+def _kill_group(leader: int) -> None:
+    if hasattr(os, "killpg"):
+        with suppress(ProcessLookupError, PermissionError):  # macOS raises the second for a group of zombies.
+            os.killpg(leader, signal.SIGKILL)
+
+
+@contextmanager
+def own_group(lifeline: int) -> Iterator[None]:
+    """Makes this process lead a group, which is killed if the pipe `lifeline` closes. Windows has no groups.
+
+    A shell keeps the watch, because a thread cannot run while compiled code holds Python's lock.
+    """
+    if not hasattr(os, "setsid"):
+        yield
+        return
+    os.setsid()
+    guard = subprocess.Popen(["/bin/sh", "-c", _GUARD], stdin=lifeline)
+    try:
+        yield
+    finally:
+        if not select.select([lifeline], [], [], 0)[0]:  # Whoever holds it open is there to clear up.
+            guard.kill()
+            guard.wait()

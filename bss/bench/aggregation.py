@@ -1,24 +1,26 @@
 """Writes an experiment's folder in results/."""
 
-import shutil
-import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
 
 from bss.base.cards import FORMAT_VERSION
 from bss.base.files import write_json
+from bss.base.ownership import contents_under
+from bss.bench.absent_inputs import refuse_losing_scores
 from bss.bench.claims.verdicts import judged
-from bss.bench.presentation import is_ranked, present, write_manifest, written_files
+from bss.bench.presentation import is_ranked, present
 from bss.bench.provenance import provenance
 from bss.bench.ranking.records import Entrants, timings
-from bss.bench.workflow.collection import records_of, score_table
+from bss.bench.result_files import replace_results
+from bss.bench.workflow.collection import Record, records_of, score_table
 from bss.bench.workflow.run_files import SHOWCASE_SECONDS, load_showcase
 from bss.bench.workflow.tasks import Experiment
 from bss.bench.workspace import Workspace
-from bss.report.figures.showcase import LISTENING, Showcase, Take, render_showcase
+from bss.report.figures.showcase import Showcase, Take, render_showcase
 from bss.report.tables.formats import write_csv
 from bss.scenes.scene import load_scenes
 
@@ -26,41 +28,21 @@ _MOST_SHOWCASES = 2
 
 
 def aggregate(workspace: Workspace, experiment: Experiment) -> None:
-    """The new folder takes the old one's place only when it is complete."""
-    results = workspace.folder / "results"
-    draft, old = (results / f".{uuid.uuid4().hex}.partial" for _ in range(2))
-    final = results / experiment.folder
-    try:
-        _write(workspace, experiment, draft)
-        if final.exists():
-            _keep_foreign_files(final, draft)
-            final.rename(old)
-        draft.rename(final)
-    finally:
-        for leftover in (draft, old) if final.exists() else (draft,):
-            shutil.rmtree(leftover, ignore_errors=True)
+    """The new files take the old ones' places only when all of them are made."""
+    final = workspace.folder / "results" / experiment.folder
+    with TemporaryDirectory() as draft:
+        _write(workspace, experiment, Path(draft), final / "scores.csv")
+        files = {path.as_posix(): content for path, content in contents_under(Path(draft), Path()).items()}
+    replace_results(final, files)
 
 
-def _keep_foreign_files(final: Path, draft: Path) -> None:
-    """Whatever an earlier run did not write is the user's. What `bss listen` wrote lasts as long as the scores."""
-    ours = set(written_files(final))
-    before, after = final / "scores.csv", draft / "scores.csv"
-    same_scores = before.is_file() and after.is_file() and before.read_bytes() == after.read_bytes()
-    for path in final.rglob("*"):
-        name = path.relative_to(final)
-        if name.is_relative_to(LISTENING) and not same_scores:
-            continue
-        if path.is_file() and name.as_posix() not in ours and not (draft / name).exists():
-            (draft / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy2(path, draft / name)
-
-
-def _write(workspace: Workspace, experiment: Experiment, folder: Path) -> None:
+def _write(workspace: Workspace, experiment: Experiment, folder: Path, stored_scores: Path) -> None:
     card = experiment.card
     tables = {analysis.name: pd.read_csv(workspace.folder / analysis.path) for analysis in experiment.analyses}
     records = list(records_of(experiment.runs, workspace.folder))
     if records:
         tables["scores"] = score_table(records)
+        refuse_losing_scores(stored_scores, tables["scores"], experiment, workspace.folder)
     for name, table in tables.items():
         write_csv(folder / f"{name}.csv", table)
     if records and is_ranked(experiment.name, card):
@@ -75,9 +57,24 @@ def _write(workspace: Workspace, experiment: Experiment, folder: Path) -> None:
         "problems": _problems(tables["scores"]) if experiment.runs else [],
         "showcases": [render_showcase(one, folder) for one in _showcases(workspace, experiment, tables.get("scores"))],
     }
+    if warnings := _warnings(records):
+        summary["warnings"] = warnings
     write_json(folder / "provenance.json", provenance(workspace, experiment, records))
     write_json(folder / "summary.json", summary)
-    write_manifest(folder, (path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()))
+
+
+def _warnings(records: Sequence[Record]) -> list[str]:
+    """One line for each dataset and kind of flaw in its scenes."""
+    flawed: dict[tuple[str, str], dict[str, str]] = {}
+    for run, record in records:
+        if flaw := record.get("flaw"):
+            flawed.setdefault((run.batch.dataset, flaw["cause"]), {})[record["scene"]] = flaw["advice"]
+    lines = []
+    for (dataset, cause), scenes in flawed.items():
+        scene, advice = next(iter(scenes.items()))
+        where = f"{len(scenes)} scenes of {dataset}, such as {scene}" if len(scenes) > 1 else f"{scene} of {dataset}"
+        lines.append(f"in {where}, {cause}, so the scores mislead. {advice}")
+    return lines
 
 
 def _problems(scores: pd.DataFrame) -> list[dict[str, Any]]:

@@ -26,6 +26,7 @@ from bss.scenes.signature import signature
 from bss.transforms.representation import representation
 
 METRICS = ("sdr", "sir", "sar", "isr")
+NO_ESTIMATES = "has no estimates for this dataset"
 
 _ROUNDING = 1e-3  # Generous for 16-bit files.
 
@@ -116,7 +117,7 @@ def evaluate_with(
 
 def _stored(estimates: Path, mono: bool, dataset: str, scene: Scene) -> Outcome:
     if not (estimates / dataset).is_dir():
-        return Outcome("not applicable", "has no estimates for this dataset")
+        return Outcome("not applicable", NO_ESTIMATES)
     try:
         files = read_estimates(estimates / dataset / scene_folder(scene.name), scene.fs)
         signals = fitted(files, len(scene.mixture), "them")
@@ -196,6 +197,8 @@ def _scored(scene: Scene, outcome: Outcome, protocol: EvaluationRules, task: Tas
             sources[-1]["doubtful"] = int(outcome.doubtful)
         if images is not None and not (images[index].any() and true.any()):
             sources[-1]["cause"] = "silent estimate" if true.any() else "silent reference"
+        elif scene.flaw and outcome.status == "ok" and task == "separation":
+            sources[-1]["cause"] = scene.flaw["cause"]
     ending = {"status": outcome.status, "cause": outcome.cause, "seconds": outcome.seconds, "sources": sources}
     return Evaluation({**scene_facts(scene), **ending}, images)
 
@@ -208,4 +211,5 @@ def scene_facts(scene: Scene) -> dict[str, Any]:
         "unit": scene.unit or scene.name,
         "factors": {**scene.factors, **scene.measurements},
         "duration": scene.duration,
+        "flaw": scene.flaw,
     }

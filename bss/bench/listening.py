@@ -3,11 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from bss.base.errors import InputError, unknown, warn
+from bss.base.ownership import contents_under
 from bss.bench.evaluation import Evaluation, evaluate
+from bss.bench.result_files import install_takes
 from bss.bench.workflow.run_files import SHOWCASE_SECONDS
 from bss.bench.workflow.tasks import Experiment, Run
 from bss.bench.workspace import Workspace
@@ -58,7 +61,9 @@ def make_audio(
         progress(done, len(labels))
     for scene, own in zip(built, takes, strict=True):
         mixture = scene.mixture[: SHOWCASE_SECONDS * scene.fs, :2]
-        render_for_listening(Showcase(dataset, scene.name, scene.fs, None, mixture, own), folder)
+        with TemporaryDirectory() as draft:
+            render_for_listening(Showcase(dataset, scene.name, scene.fs, None, mixture, own), Path(draft))
+            install_takes(contents_under(Path(draft), folder))
     return names[0]
 
 

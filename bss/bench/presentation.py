@@ -1,7 +1,7 @@
 """An experiment's tables, figures and ranks, from its card and its CSV files."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,6 +17,7 @@ from bss.bench.evaluation import METRICS
 from bss.bench.published import training_in
 from bss.bench.ranking.outcomes import OUTCOMES, outcomes, wants_outcomes
 from bss.bench.ranking.records import Entrants, ranking
+from bss.bench.result_files import install, written_files
 from bss.bench.workspace import SUITE, suite_datasets
 from bss.metrics.catalog import CATALOG
 from bss.metrics.perceptual import PERCEPTUAL_METRICS
@@ -31,8 +32,6 @@ from bss.report.tables.overview import LEADERBOARD_NOTE, for_paper, leaderboard_
 from bss.report.tables.scores import build_table
 
 LEADERBOARD = "leaderboard"
-
-_MANIFEST = "files.txt"
 
 
 def is_ranked(name: str, card: ExperimentCard) -> bool:
@@ -124,13 +123,7 @@ def present_again(folder: Path, card: ExperimentCard) -> None:
             write_csv(draft / "claims.csv", judged(summary["name"], card.claims, tables))
         write_json(draft / "summary.json", {key: value for key, value in summary.items() if key != "folder"})
         fresh = {path.relative_to(draft).as_posix(): path.read_bytes() for path in files_under(draft)}
-    earlier = written_files(folder)
-    obsolete = [name for name in earlier if name not in fresh and _is_presentation(name)]
-    for name, content in fresh.items():
-        write_bytes(folder / name, content)
-    for name in obsolete:
-        (folder / name).unlink(missing_ok=True)
-    write_manifest(folder, {*earlier, *fresh} - set(obsolete))
+    install(folder, fresh, obsolete=[name for name in written_files(folder) if _is_presentation(name)])
 
 
 def _stored_entrants(folder: Path, scores: pd.DataFrame | None, training: dict[str, str]) -> Entrants:
@@ -146,12 +139,3 @@ def _is_presentation(name: str) -> bool:
     path = Path(name)
     drawn = path.suffix in (".md", ".tex", ".png", ".pdf") and path.parent.as_posix() in (".", "ranks")
     return drawn or name == "claims.csv"
-
-
-def written_files(folder: Path) -> list[str]:
-    """What we wrote into an experiment's folder. Anything else there is the user's."""
-    return (folder / _MANIFEST).read_text().splitlines() if (folder / _MANIFEST).exists() else []
-
-
-def write_manifest(folder: Path, names: Iterable[str]) -> None:
-    write_text(folder / _MANIFEST, "\n".join([*sorted(names), ""]))

@@ -4,7 +4,6 @@ import multiprocessing
 import os
 import signal
 import sys
-import threading
 import time
 import traceback
 import warnings
@@ -18,7 +17,8 @@ from typing import Any, Literal, Self
 from bss.api.separate import run_in_experiment
 from bss.base.arrays import Array
 from bss.base.errors import InputWarning, MethodFailure, NotApplicable
-from bss.bench.workflow.watching import watched
+from bss.base.process import killing_descendants, own_group
+from bss.bench.workflow.watching import LOG_VARIABLE, watched
 from bss.methods.plugins import load_one
 from bss.methods.registry import Method
 from bss.recording.problem import Problem
@@ -50,7 +50,7 @@ class Worker:
         can_fork = sys.platform == "linux" and not _FORK_UNSAFE & sys.modules.keys()
         context: Any = multiprocessing.get_context("fork" if can_fork else "spawn")
         self._pipe, theirs = context.Pipe()
-        self._process = process = context.Process(target=_serve, args=(theirs, os.getpid(), *self._arguments))
+        self._process = process = context.Process(target=_serve, args=(theirs, *self._arguments))
         process.start()
         theirs.close()
 
@@ -73,9 +73,11 @@ class Worker:
 
     def close(self) -> None:
         if self._process is not None:
-            self._process.terminate()  # First a chance to stop a command that it has started.
-            self._process.join(0.5)
-            self._process.kill()
+            assert self._process.pid
+            with killing_descendants(self._process.pid):
+                self._process.terminate()  # First a chance to run its `finally` blocks.
+                self._process.join(0.5)
+                self._process.kill()
             self._process.join()
             self._process = None
 
@@ -94,19 +96,13 @@ def _stop(*_: object) -> None:
     raise _Stopped
 
 
-def _exit_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os.kill(os.getpid(), signal.SIGTERM)
-    time.sleep(_GRACE_SECONDS)
-    os._exit(1)
-
-
-def _serve(pipe: Connection, parent: int, folder: Path, name: str, home: Path | None) -> None:
-    signal.signal(signal.SIGTERM, _stop)
-    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+def _serve(pipe: Connection, folder: Path, name: str, home: Path | None) -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
     warnings.simplefilter("ignore", InputWarning)
-    with suppress(_Stopped, EOFError, KeyboardInterrupt, BrokenPipeError), watched():
+    with suppress(_Stopped, EOFError, KeyboardInterrupt, BrokenPipeError), own_group(parent.sentinel), watched():
+        signal.signal(signal.SIGTERM, _stop)
+        os.environ.pop(LOG_VARIABLE, None)  # It is not for the programs that the method starts.
         method = load_one(folder / "methods", name, home)
         while True:
             pipe.send(attempt(method, *pipe.recv()))

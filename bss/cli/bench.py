@@ -11,13 +11,15 @@ from typing import Any
 
 from bss.base.errors import InputError, unknown
 from bss.base.files import slug
-from bss.bench.workflow import runner, stamps
+from bss.bench.result_files import refuse_foreign_results
+from bss.bench.workflow import runner, stamps, work_folder
 from bss.bench.workflow.plan import Plan
 from bss.bench.workflow.staleness import Staleness
 from bss.bench.workflow.tasks import Experiment
 from bss.bench.workspace import Workspace
 from bss.cli.job_server import serving
 from bss.cli.terminal import pairs, print_table, progress_bar
+from bss.report.site.ownership import TOP_FILES, refuse_foreign_top_files
 from bss.report.summaries import failure_lines, read_summary
 from bss.report.tables.formats import Table, read_csv
 from bss.scenes.data.open_data import DataUnavailable, fetch
@@ -43,11 +45,12 @@ def run(arguments: Namespace) -> int:
         return runner.inspect_workflow(config, arguments.cores, extra)
     experiments, skipped = _with_data(plan, required=bool(names))
     config["experiments"] = [experiment.name for experiment in experiments]
+    _refuse_foreign_files(experiments)
     shown = nullcontext() if arguments.snakemake else progress_bar("Jobs")
     served = nullcontext() if arguments.snakemake else serving()  # A cluster's job must stay in its own allocation.
     try:
-        with runner.exclusive(workspace.folder) as lock, shown as progress, served:
-            runner.tidy(workspace.folder)
+        with work_folder.exclusive(workspace.folder) as lock, shown as progress, served:
+            work_folder.tidy(workspace.folder)
             worked = runner.run_workflow(config, arguments.cores, extra, lock, progress)
     except runner.WorkflowError as error:
         print(f"error: {error}", file=sys.stderr)
@@ -76,7 +79,7 @@ def _owners(workspace: Workspace, targets: list[str]) -> list[str]:
         _, place, *rest = (*Path(os.path.relpath(target)).parts, "")
         if place in ("leaderboard.csv", "leaderboard.md"):
             names.append("leaderboard")
-        elif place in stamps.PAGE_FILES:
+        elif place in TOP_FILES:
             names += _routine(workspace)
         elif place not in by_folder:
             raise unknown("experiment", place, by_folder)
@@ -110,19 +113,31 @@ def _with_data(plan: Plan, required: bool) -> tuple[list[Experiment], list[str]]
     return ready, skipped
 
 
+def _refuse_foreign_files(experiments: list[Experiment]) -> None:
+    """Before the work. The jobs check again, for the names that are known only then."""
+    folders = [experiment.folder for experiment in experiments]
+    has_claims = any(experiment.card.claims for experiment in experiments)
+    refuse_foreign_top_files(stamps.RESULTS, has_claims, "leaderboard" in folders)
+    for experiment in experiments:
+        refuse_foreign_results(stamps.RESULTS / experiment.folder, ["scores.csv"] if experiment.runs else [])
+    all_stamps = [stamps.PAGE_STAMP, stamps.VOICES_FETCHED, *map(stamps.experiment_stamp, folders)]
+    work_folder.refuse_foreign_work(all_stamps, folders)
+
+
 def _report(experiments: list[Experiment], worked: bool, skipped: list[str]) -> int:
     """Arguments for Snakemake can stop it early, so only what is up to date is shown."""
     current = list(filter(stamps.experiment_holds, experiments))
-    failures = []
+    failures, warnings = [], []
     for experiment in current:
         summary = read_summary(stamps.RESULTS / experiment.folder)
         failures += failure_lines(summary)
+        warnings += [f"warning: {summary['name']}: {line}" for line in summary.get("warnings", [])]
         for table in _main_tables(stamps.RESULTS / experiment.folder, summary):
             print_table(Table(**{**vars(table), "title": f"{summary['name']}: {table.title}"}))
     if len(current) == len(experiments):
         page = "Open results/index.html for the report." * stamps.page_holds()
         print(f"{'' if worked else 'Nothing to be done: all is up to date. '}{page}")
-    for line in (*skipped, *(f"error: {failure}" for failure in failures)):
+    for line in (*skipped, *warnings, *(f"error: {failure}" for failure in failures)):
         print(line, file=sys.stderr)
     if failures:
         print("Tracebacks are in work/logs. To try again without a change, pass --retry-failed.", file=sys.stderr)

@@ -10,7 +10,8 @@ import socket
 import sys
 from contextlib import suppress
 
-ADDRESS_VARIABLE = "BSS_JOB_SERVER"
+from bss.bench.workflow.environment import SERVER_VARIABLE
+
 SERVED_JOB = "separate"
 ACCEPTED = b"+"
 
@@ -38,7 +39,7 @@ def _served(address: str, words: list[str]) -> int | None:
 
 
 def main(words: list[str]) -> None:
-    address = os.environ.get(ADDRESS_VARIABLE)
+    address = os.environ.get(SERVER_VARIABLE)
     if address and words[0] == SERVED_JOB and (status := _served(address, words)) is not None:
         sys.exit(status)
     run_here(words)

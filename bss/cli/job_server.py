@@ -16,11 +16,13 @@ import traceback
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
+from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import FrameType
 
 from bss.base.process import tune_process
-from bss.cli.job import ACCEPTED, ADDRESS_VARIABLE, run_here
+from bss.bench.workflow.environment import SERVER_VARIABLE
+from bss.cli.job import ACCEPTED, run_here
 
 
 @contextmanager
@@ -45,8 +47,8 @@ def _start(stack: ExitStack) -> None:
         )
     stack.enter_context(server)
     stack.callback(server.kill)
-    os.environ[ADDRESS_VARIABLE] = address
-    stack.callback(os.environ.pop, ADDRESS_VARIABLE)
+    os.environ[SERVER_VARIABLE] = address
+    stack.callback(os.environ.pop, SERVER_VARIABLE)
     if callable(handler := signal.getsignal(signal.SIGTERM)) and threading.current_thread() is threading.main_thread():
 
         def stop_forks_first(number: int, frame: FrameType | None) -> None:
@@ -69,6 +71,7 @@ def _prepare(environment: dict[str, str]) -> None:
     from bss.methods.registry import is_built_in
     from bss.numerics.jit import start_numba
 
+    import_module("psutil")
     start_numba()
     is_built_in("mixture")  # Imports the recipes.
 
@@ -89,6 +92,9 @@ def _serve(listener: socket.socket) -> None:
                 _become_job(connection, outputs, request["words"])
             for output in outputs:
                 os.close(output)
+    address = Path(listener.getsockname())  # `bss bench` was stopped, and may not get to remove it.
+    address.unlink()
+    address.parent.rmdir()
 
 
 def _become_job(connection: socket.socket, outputs: list[int], words: list[str]) -> None:

@@ -6,11 +6,12 @@ from pathlib import Path
 from bss.base.errors import InputError, unknown, warn
 from bss.base.files import visible
 from bss.bench.presentation import present_again
-from bss.bench.workflow import runner
 from bss.bench.workflow.stamps import RESULTS
+from bss.bench.workflow.work_folder import exclusive
 from bss.bench.workspace import Workspace
 from bss.cli.terminal import progress_bar
 from bss.report.page import publish_results
+from bss.report.site.ownership import refuse_foreign_top_files
 from bss.report.summaries import read_summary
 
 
@@ -25,7 +26,8 @@ def run(arguments: Namespace) -> int:
         if name not in stored:
             raise unknown("experiment with results", name, stored)
     names = [] if arguments.site_only else arguments.experiments or list(stored)
-    with runner.exclusive(workspace.folder), progress_bar("Experiments") as progress:
+    refuse_foreign_top_files(RESULTS)
+    with exclusive(workspace.folder), progress_bar("Experiments") as progress:
         for done, name in enumerate(names, 1):
             try:
                 present_again(stored[name], workspace.experiment(name))
@@ -34,6 +36,7 @@ def run(arguments: Namespace) -> int:
                     raise InputError(f"{name}: {error}") from None
                 warn(f"{name} keeps its tables and figures until `bss bench` runs it again: {error}")
             progress(done, len(names))
+        refuse_foreign_top_files(RESULTS)  # A card may have brought the first claims.
         publish_results(RESULTS)
     print("Open results/index.html for the report.")
     return 0

@@ -25,6 +25,8 @@ from bss.base.text import read_yaml
 from bss.methods.registry import Method, existing_paths, register
 from bss.recording.problem import Problem, Track
 
+NO_FILES = "left no source_1.wav, source_2.wav ..."
+
 _PLACEHOLDER = re.compile(r"\{([a-z_][a-z0-9_]*)\}")
 _PROVIDED = ("mixture", "output", "inputs", "n_sources", "fs", "seed", "here", "python")
 
@@ -94,7 +96,7 @@ def read_estimates(folder: Path, fs: int) -> Array:
     try:
         paths = numbered_files(folder, "source")
         if not paths:
-            raise MethodFailure("left no source_1.wav, source_2.wav ...")
+            raise MethodFailure(NO_FILES)
         signals, rate = read_alike(paths)
         images = stack_equal(signals, paths)
     except InputError as error:

@@ -11,7 +11,7 @@ import pytest
 
 from bss.base import process
 from bss.base.errors import InputError
-from bss.bench.workflow.runner import exclusive
+from bss.bench.workflow.work_folder import exclusive
 from tests.helpers import ROOT
 
 WITHOUT_POSIX = """

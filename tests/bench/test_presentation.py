@@ -8,13 +8,11 @@ import pandas as pd
 import pytest
 
 from bss.bench import published
-from bss.bench.aggregation import _keep_foreign_files
 from bss.bench.cards import ExperimentCard
 from bss.bench.presentation import present
 from bss.bench.ranking.records import Entrants, training_of
 from bss.bench.workflow.tasks import Batch, Run, Variant
 from bss.methods.registry import find_method
-from bss.report.figures.showcase import LISTENING
 from bss.report.page import publish_results
 from bss.report.tables.formats import write_csv
 from tests.helpers import ROOT, write
@@ -77,14 +75,6 @@ def test_published_rows_keep_the_training_of_their_release(tmp_path):
     run = Run("", Batch("", "d", ()), variant, learned.protocol)
     assert [training_of(replace(run, reused=one)) for one in (learned, auto)] == ["old talks", ""]
     assert training_of(run) not in ("", "old talks")
-
-
-@pytest.mark.parametrize(("scores", "kept"), [("old", True), ("new", False)])
-def test_audio_lasts_only_as_long_as_the_scores_beside_it(tmp_path, scores, kept):
-    for name, text in {"final/scores.csv": "old", "draft/scores.csv": scores, f"final/{LISTENING}/a.wav": ""}.items():
-        write(tmp_path / name, text)
-    _keep_foreign_files(tmp_path / "final", tmp_path / "draft")
-    assert (tmp_path / "draft" / LISTENING / "a.wav").exists() == kept
 
 
 @pytest.mark.parametrize(

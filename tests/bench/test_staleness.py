@@ -1,5 +1,6 @@
 """After an edit, the methods that it can affect are out of date, and no others."""
 
+import importlib.util
 import json
 import os
 import shutil
@@ -11,7 +12,7 @@ import pytest
 import soundfile
 
 from bss.base.files import PACKAGE
-from bss.bench.workflow import versions
+from bss.bench.workflow import installed, stages, versions
 from tests.helpers import ROOT, TINY_ROOMS, write
 
 HEAD = "import pathlib, sys, bss, soundfile\nHERE = pathlib.Path(__file__).parent\n"
@@ -158,16 +159,19 @@ def test_each_edit_reruns_what_it_can_affect_and_nothing_else(ask, finished):
 def hashes(monkeypatch, tmp_path):
     copy = shutil.copytree(PACKAGE, tmp_path / "bss", ignore=shutil.ignore_patterns("__pycache__"))
     monkeypatch.setattr(versions, "PACKAGE", copy)
+    monkeypatch.setattr(installed, "site_folders", list)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
 
+    def forget():
+        for cached in (versions._code_hashes, versions.environment_hash, versions.edits_hash):
+            cached.cache_clear()
+
     def current():
-        versions.code_hash.cache_clear()
-        versions.environment_hash.cache_clear()
+        forget()
         return {stage: versions.software_hash(stage) for stage in ("scenes", "scores", "reports")}
 
     yield current
-    versions.code_hash.cache_clear()
-    versions.environment_hash.cache_clear()
+    forget()
 
 
 def test_any_of_our_files_and_any_package_counts_for_the_stages_that_it_can_reach(hashes, tmp_path):
@@ -177,15 +181,20 @@ def test_any_of_our_files_and_any_package_counts_for_the_stages_that_it_can_reac
         "bss/scenes/open_data.csv": everything,
         "bss/bench/workflow/jobs.py": everything,
         "bss/new_package/anything.py": everything,
-        "bss/gaussian/kernels.py": {"scores", "reports"},
+        "bss/gaussian/unused.py": everything,
+        "bss/gaussian/neural/speech.npz": {"scores", "reports"},
         "bss/metrics/bss_eval.py": {"scores", "reports"},
         "bss/report/page.css": {"reports"},
+        "bss/bench/ranking/leaderboard.py": {"reports"},
+        "bss/bench/claims/verdicts.py": {"reports"},
         "bss/cli/main.py": set(),
         "scikit_image-1.0.dist-info/RECORD": everything,
         "./scikit_image-1.0.dist-info/RECORD": everything,  # Another build of the same version.
     }.items():
         before = hashes()
-        write(tmp_path / name, f"# {name}")
+        (path := tmp_path / name).parent.mkdir(exist_ok=True)
+        with path.open("a") as file:
+            file.write(f"# {name}")
         assert {stage for stage, value in hashes().items() if value != before[stage]} == affected, name
 
 
@@ -194,7 +203,45 @@ def test_the_code_that_is_said_not_to_count_for_scores_is_not_imported_to_make_t
     code = f"import sys, {modules}; print(*(getattr(m, '__file__', '') for m in sys.modules.values()), sep='\\n')"
     files = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True).stdout.splitlines()
     names = [file.removeprefix(f"{PACKAGE}/") for file in files if file.startswith(f"{PACKAGE}/")]
-    assert names and not [name for name in names if versions.matches(name, versions._IGNORED["scores"])]
+    first = stages.first_stages(PACKAGE)
+    assert names and not [name for name in names if first[PACKAGE / name] == "reports"]
+
+
+def test_no_report_counts_for_scores_no_method_for_scenes_and_every_entry_point_exists():
+    first = stages.first_stages(PACKAGE)
+    for package, stage in (("report", "reports"), ("methods", "scores"), ("scenes", "scenes")):
+        assert {first[file] for file in first if file.is_relative_to(PACKAGE / package)} == {stage}
+    for name in (*stages.WIRING, *(name for names in stages.ENTRY_POINTS.values() for name in names)):
+        assert importlib.util.find_spec(name), name
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "import bss.report.labels",
+        "def f():\n    from bss.report import (\n        specs,\n        labels,\n    )",
+        "from ..report.labels import axis_name",
+    ],
+)
+def test_a_file_counts_for_scores_as_soon_as_a_method_imports_it(tmp_path, line):
+    for name in ("__init__.py", "report/labels.py", "methods/new.py"):
+        write(tmp_path / name, "")
+    assert stages.first_stages(tmp_path)[tmp_path / "report/labels.py"] == "reports"
+    write(tmp_path / "methods/new.py", line)
+    assert stages.first_stages(tmp_path)[tmp_path / "report/labels.py"] == "scores"
+
+
+def test_an_installed_file_that_is_edited_in_place_counts_but_not_one_that_is_touched(hashes, tmp_path):
+    module = write(tmp_path / "peer/gain.py", "GAIN = 1\n")
+    record = write(tmp_path / "peer-1.0.dist-info/RECORD", f"peer/gain.py,{installed._checksum(module)},9\n")
+    os.utime(record, (1e9, 1e9))
+    before = hashes()
+    module.touch()
+    assert hashes() == before
+    write(module, "GAIN = 2\n")
+    edited = hashes()
+    module.unlink()
+    assert len({before["scores"], edited["scores"], hashes()["scores"]}) == 3
 
 
 def test_a_version_is_found_by_the_import_name():

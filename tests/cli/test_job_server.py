@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from bss.cli.job import ADDRESS_VARIABLE
+from bss.bench.workflow.environment import SERVER_VARIABLE
 from bss.cli.job_server import serving
 from tests.helpers import TINY_ROOMS, run_bss, write
 
@@ -56,9 +56,9 @@ def finished(**environment):
 
 def test_a_fork_ends_as_a_job_of_its_own_would_and_serves_only_the_first_environment(folder):
     with serving():
-        runs = [finished(), finished(NUMBA_NUM_THREADS="7"), finished(**{ADDRESS_VARIABLE: "gone"}), finished()]
+        runs = [finished(), finished(NUMBA_NUM_THREADS="7"), finished(**{SERVER_VARIABLE: "gone"}), finished()]
     served, endings = zip(*runs, strict=True)
-    assert served == (True, False, False, True) and ADDRESS_VARIABLE not in os.environ
+    assert served == (True, False, False, True) and SERVER_VARIABLE not in os.environ
     ((status, printed, error),) = set(endings)
     assert (status, printed) == (2, "imported\n") and "no luck" in error
 

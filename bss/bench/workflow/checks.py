@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from bss.base.errors import InputError, suggestion
+from bss.bench.ranking.outcomes import BASELINE, OUTCOMES, outcome_columns
 from bss.bench.workflow.collection import score_columns
 from bss.bench.workflow.tasks import Experiment
 
@@ -26,11 +27,15 @@ def check_references(experiment: Experiment) -> None:
     uses += [("figures", f.table, [f.x, *f.y, f.series, *filter(None, [f.panels])], [f.where]) for f in card.figures]
     uses += [("claims", c.table, [c.value], [c.where, c.of, c.minus or {}, c.relative_to or {}]) for c in card.claims]
     for kind, table, named, filters in uses:
-        if table not in tables:
+        if table == OUTCOMES and kind != "claims":
+            if BASELINE not in labels:
+                raise InputError(f"{kind}: {OUTCOMES} are measured against {BASELINE}. Add it to the methods.")
+        elif table not in tables:
             raise InputError(f"{kind}: unknown table {table!r}. {suggestion(table, tables)}")
-        if table != "scores":
+        elif table != "scores":
             continue
-        for column in {*named, *(key for rows in filters for key in rows)} - columns:
-            raise InputError(f"{kind}: unknown column {column!r}. {suggestion(column, columns)}")
+        known = outcome_columns(columns) if table == OUTCOMES else columns
+        for column in {*named, *(key for rows in filters for key in rows)} - known:
+            raise InputError(f"{kind}: unknown column {column!r}. {suggestion(column, known)}")
         for label in {label for rows in filters for label in rows.get("method", [])} - labels:
             raise InputError(f"{kind}: {label!r} is not among the methods. {suggestion(label, labels)}")

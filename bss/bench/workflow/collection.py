@@ -21,7 +21,8 @@ _LEADING = ("dataset", "scene", "method", "track", "source")
 _TRAILING = ("status", "cause", "reused_from", "independent_unit", "family")
 _SCORES = tuple(CATALOG)
 _RESERVED = {*_LEADING, *_TRAILING, *_SCORES, "doubtful"}
-_MEASURED = {"measured_t60", "overlap", "excerpt_start"}  # Known only once a scene is built.
+# Known only once a scene is built.
+_MEASURED = {"measured_t60", "overlap", "excerpt_start", "mishap_size", "mishap_channel"}
 _ALWAYS = {"separation": (*METRICS, "si_sdr", "si_sdr_improvement"), "localization": POSITION_METRICS}
 
 

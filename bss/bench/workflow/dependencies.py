@@ -10,14 +10,13 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from bss.base.files import digest, files_under, visible
-from bss.bench.workflow.watching import LOG_VARIABLE, content_of, status_of
+from bss.bench.workflow.scripts import LARGEST_SCRIPT
+from bss.bench.workflow.watching import LOG_VARIABLE, OUTPUT_FOLDERS, content_of, status_of
 from bss.methods.external import read_card
 from bss.methods.plugins import is_plugin
 from bss.methods.registry import Method
 
-_OUTPUT_FOLDERS = ("work", "results")
 _QUOTED = re.compile(r"""(?<=["'])[^\s"'\\]{2,200}(?=["'])""")
-_LARGEST_SCRIPT = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ class Dependencies:
         written = set()
         for entry in log:
             path = Path(entry["path"])
-            if "status" not in entry:
+            if "status" not in entry or (entry["use"] == "named" and status_of(path) not in (entry["status"], None)):
                 written.add(_portable(path))
             elif entry["status"] is None or path.exists():  # Or else it was a temporary file.
                 opened.setdefault(_portable(path), [entry["status"], entry["content"]])
@@ -107,7 +106,7 @@ def _quoted(opened: Collection[str]) -> set[str]:
 
 def _text_of(path: Path) -> str:
     status = status_of(path)
-    readable = status and status[0] < _LARGEST_SCRIPT and path.is_file() and os.access(path, os.R_OK)
+    readable = status and status[0] < LARGEST_SCRIPT and path.is_file() and os.access(path, os.R_OK)
     return path.read_text(errors="replace") if readable else ""
 
 
@@ -120,7 +119,7 @@ def _state_of_tree(path: Path) -> str:
 def _inputs_under(folder: Path) -> Iterator[Path]:
     """Without the workflow's own outputs, and without virtual environments."""
     for entry in visible(folder):
-        if _portable(entry) not in _OUTPUT_FOLDERS and not (entry / "pyvenv.cfg").exists():
+        if _portable(entry) not in OUTPUT_FOLDERS and not (entry / "pyvenv.cfg").exists():
             yield from files_under(entry)
 
 

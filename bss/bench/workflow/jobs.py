@@ -49,12 +49,14 @@ def simulate(argument: dict[str, Any], output: Path) -> None:
 def separate(argument: dict[str, Any], output: Path) -> None:
     from bss.bench.evaluation import EvaluationRules, evaluate
     from bss.bench.workflow.dependencies import Dependencies, opened_files_log
+    from bss.bench.workflow.environment import restore_for_method
     from bss.bench.workflow.run_files import save_run
     from bss.bench.workflow.watching import read_log, watched
     from bss.methods.plugins import load_one
     from bss.numerics.jit import start_numba
     from bss.scenes.scene import load_scenes
 
+    restore_for_method()
     start_numba()
     scenes, *learned = map(Path, argument["inputs"])
     options, protocol = argument["options"], EvaluationRules(**argument["protocol"])
@@ -99,7 +101,9 @@ def aggregate(argument: dict[str, Any], output: Path) -> None:
 def publish(argument: dict[str, Any], output: Path) -> None:
     from bss.bench.workflow import stamps
     from bss.report.page import publish_results
+    from bss.report.site.ownership import refuse_foreign_top_files
 
+    refuse_foreign_top_files(Path("results"))
     publish_results(Path("results"))
     write_text(output, stamps.page_state())
 

@@ -5,8 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,9 +13,10 @@ from typing import IO, Any
 
 from bss.base.errors import InputError
 from bss.base.files import shipped, write_json
-from bss.base.process import inheritable, interrupt, try_lock
-
-LOG = Path("work/snakemake.log")
+from bss.base.process import inheritable, interrupt
+from bss.bench.workflow.environment import for_workflow
+from bss.bench.workflow.versions import edits_hash
+from bss.bench.workflow.work_folder import CONFIGURATION, LOG
 
 _TOTAL = re.compile(r"total +(\d+)$")
 _STEPS = re.compile(r"(\d+) of (\d+) steps")
@@ -29,22 +29,6 @@ _INSPECTION = re.compile(
 
 class WorkflowError(RuntimeError):
     """A job stopped for a reason other than a method's failure."""
-
-
-@contextmanager
-def exclusive(folder: Path) -> Iterator[IO[str]]:
-    """One run at a time in a folder. Unlike Snakemake's lock files, this lock ends with the processes that hold it."""
-    (folder / "work").mkdir(exist_ok=True)
-    with (folder / "work" / "lock").open("w") as lock:
-        if not try_lock(lock):
-            raise InputError(f"another run is working in {folder}. Wait for it to end, or use another folder.")
-        yield lock
-
-
-def tidy(folder: Path) -> None:
-    """Removes what a killed run left behind."""
-    for leftover in (*folder.glob("work/*/.*.partial"), *folder.glob("results/.*.partial")):
-        shutil.rmtree(leftover) if leftover.is_dir() else leftover.unlink()
 
 
 def only_inspects(arguments: Sequence[str]) -> bool:
@@ -68,7 +52,8 @@ def inspect_workflow(config: Mapping[str, Any], cores: int, extra: Sequence[str]
     absent = [path for path in (Path(".snakemake/iocache/latest.pkl"), Path(".snakemake")) if not path.exists()]
     with TemporaryDirectory() as scratch:
         write_json(configuration := Path(scratch, "config.json"), {**config, "alarm": f"{scratch}/out-of-date"})
-        status = subprocess.run(_command(configuration, cores, extra), env=_environment(), check=False).returncode
+        command = _command("snakemake", configuration, cores, extra)
+        status = subprocess.run(command, env=_environment(), check=False).returncode
     for path in absent:
         if path.is_file():
             path.unlink(missing_ok=True)
@@ -85,13 +70,14 @@ def run_workflow(
     progress: Callable[[int, int], None] | None,
 ) -> bool:
     """Returns whether there was anything to do. Without `progress`, Snakemake's own output is shown."""
-    write_json(configuration := Path("work/config.json"), config)
+    write_json(CONFIGURATION, config)
     lines = []
     with (
         LOG.open("w", buffering=1, encoding="utf-8") as log,
         subprocess.Popen(
-            _command(configuration, cores, extra),
+            _command("bss.bench.workflow.tethered", CONFIGURATION, cores, extra),
             env=_environment(),
+            stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -111,17 +97,19 @@ def run_workflow(
                     progress(int(steps[1]), int(steps[2]))
         except BaseException:
             interrupt(process)
-            process.communicate()
+            log.writelines(process.stdout or ())
             raise
+        finally:
+            process.wait()  # Before its stdin closes, which would tell it that we have died.
     if process.returncode:
         raise _explained("".join(lines))
     return not any("Nothing to be done" in line for line in lines)
 
 
-def _command(configuration: Path, cores: int, extra: Sequence[str]) -> list[str]:
+def _command(module: str, configuration: Path, cores: int, extra: Sequence[str]) -> list[str]:
     targets = targets_in(extra)
     return [
-        *(sys.executable, "-P", "-m", "snakemake", *(map(os.path.relpath, targets) if targets else ["publish"])),
+        *(sys.executable, "-P", "-m", module, *(map(os.path.relpath, targets) if targets else ["publish"])),
         *("--snakefile", str(shipped("Snakefile")), "--configfile", str(configuration)),
         *("--cores", str(cores), "--nolock"),
         *_with_profile([word for word in extra if word not in targets]),
@@ -129,7 +117,7 @@ def _command(configuration: Path, cores: int, extra: Sequence[str]) -> list[str]
 
 
 def _environment() -> dict[str, str]:
-    return {**os.environ, "PYTHONWARNINGS": "ignore", "PYTHONSAFEPATH": "1"}
+    return for_workflow(edits_hash())
 
 
 def _with_profile(extra: Sequence[str]) -> list[str]:

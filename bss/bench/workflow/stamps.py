@@ -11,10 +11,11 @@ from bss.bench.workflow.tasks import Experiment
 from bss.bench.workflow.versions import software_hash
 from bss.bench.workflow.watching import content_of, status_of
 from bss.report.site import PAGES
+from bss.report.site.ownership import TOP_FILES
 
 RESULTS = Path("results")
 PAGE_STAMP = "work/page.done"
-PAGE_FILES = ("index.html", "claims.csv", "claims.md", "leaderboard.csv", "leaderboard.md")
+VOICES_FETCHED = "work/voices.done"
 
 
 def experiment_stamp(folder: str) -> str:
@@ -33,7 +34,7 @@ def experiment_state(experiment: Experiment) -> str:
 
 def page_state() -> str:
     parts = [path for name in ("summary.json", "files.txt", "*.csv") for path in RESULTS.glob(f"[!.]*/{name}")]
-    files = [*(RESULTS / name for name in PAGE_FILES), *sorted(parts), *sorted(RESULTS.glob(f"{PAGES}/*"))]
+    files = [*(RESULTS / name for name in TOP_FILES), *sorted(parts), *sorted(RESULTS.glob(f"{PAGES}/*"))]
     return digest([software_hash("reports"), [content_of(path) for path in files]])
 
 

@@ -2,60 +2,40 @@
 
 import hashlib
 import os
-import site
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Literal
 
-from bss.base.files import PACKAGE, digest, files_under, matches
+from bss.base.files import PACKAGE, digest
+from bss.bench.workflow.environment import EDITS_VARIABLE
+from bss.bench.workflow.installed import distributions, edited_files
+from bss.bench.workflow.stages import STAGES, Stage, first_stages
 
-Stage = Literal["scenes", "scores", "reports"]
 
-# What cannot affect each stage. Everything else counts, so a new file is safe by default.
-_NOT_CODE = ("_data/*", "cli/*")
-_REPORTING = (
-    *("report/*", "bench/aggregation.py", "bench/claims/*", "bench/provenance.py"),
-    *(
-        "bench/loading.py",
-        "bench/ranking/*",
-        "bench/presentation.py",
-        "bench/listening.py",
-        "bench/workflow/collection.py",
-    ),
-    *("bench/gate.py", "bench/baseline.py", "bench/notebook.py", "bench/published.py", "bench/schemas.py"),
-)
-_SEPARATING = (
-    "api/*",
-    "recording/*",
-    "clustering/*",
-    "gaussian/*",
-    "initialization/*",
-    "localization/*",
-    "methods/*",
-    "metrics/*",
-)
-_IGNORED: dict[Stage, tuple[str, ...]] = {
-    "scenes": (*_NOT_CODE, *_REPORTING, *_SEPARATING),
-    "scores": (*_NOT_CODE, *_REPORTING),
-    "reports": _NOT_CODE,
-}
+def code_hash(stage: Stage) -> str:
+    hashes = _code_hashes()
+    return digest([hashes[earlier] for earlier in STAGES[: STAGES.index(stage) + 1]])
 
 
 @cache
-def code_hash(stage: Stage) -> str:
-    names = (path.relative_to(PACKAGE).as_posix() for path in files_under(PACKAGE))
-    return _hash_of(PACKAGE / name for name in names if not matches(name, _IGNORED[stage]))
+def _code_hashes() -> dict[Stage, str]:
+    stages = first_stages(PACKAGE)
+    return {stage: _hash_of(sorted(file for file in stages if stages[file] == stage)) for stage in STAGES}
 
 
 @cache
 def environment_hash() -> str:
     """A package's RECORD lists the hash of each of its files, so it also tells two builds of one version apart."""
-    folders = [*site.getsitepackages(), site.getusersitepackages(), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
-    packages = {path for folder in filter(None, folders) for path in Path(folder).glob("*.*-info")}
-    return digest(sorted((path.name, _hash_of([path / "RECORD", path / "PKG-INFO"])) for path in packages))
+    records = sorted((one.name, _hash_of([one / "RECORD", one / "PKG-INFO"])) for one in distributions())
+    return digest([records, edits_hash()])
+
+
+@cache
+def edits_hash() -> str:
+    """Of the installed files that were edited in place."""
+    return os.environ.get(EDITS_VARIABLE) or digest([edit for one in distributions() for edit in edited_files(one)])
 
 
 def software_hash(stage: Stage) -> str:

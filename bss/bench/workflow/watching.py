@@ -6,7 +6,6 @@ The log is a file, named in the environment, so that it survives a crash and is 
 import hashlib
 import json
 import os
-import site
 import sys
 import sysconfig
 import threading
@@ -15,16 +14,24 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.util import source_from_cache
 from pathlib import Path
-from typing import Any
+from types import FrameType
+from typing import Any, Literal
 
 from bss.base.files import PACKAGE, digest, visible
+from bss.bench.workflow.installed import recorded_files, site_folders
+from bss.bench.workflow.scripts import is_script, named_by_command
 
 LOG_VARIABLE = "BSS_OPENED_FILES"
+OUTPUT_FOLDERS = ("work", "results")
+
+# A file that is only named in a script or a line for a shell may be its input or its output.
+Use = Literal["read", "written", "named"]
 
 _CACHE_SUFFIXES = (".nbi", ".nbc")  # Numba rewrites these whenever anything is compiled.
+_MODULE_FINDERS = {"importlib", "_frozen_importlib_external", "pkgutil", "importlib_metadata", "pkg_resources"}
 
 _logs: list[str] = []
-_seen: set[tuple[str, str, bool]] = set()
+_seen: set[tuple[str, str, Use]] = set()
 _local = threading.local()
 
 
@@ -41,7 +48,8 @@ def content_of(path: Path) -> str | None:
     """A hash of a file's bytes, or of the names in a folder."""
     try:
         if path.is_dir():
-            return digest([entry.name for entry in visible(path) if entry.name != "__pycache__"])
+            ours = ("__pycache__", *(OUTPUT_FOLDERS if path.samefile(".") else ()))
+            return digest([entry.name for entry in visible(path) if entry.name not in ours])
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()[:16]
     except (OSError, ValueError):
@@ -75,8 +83,13 @@ def _install_hook() -> None:
 @cache
 def _elsewhere_accounted() -> tuple[str, ...]:
     """Installed packages and our own code have their hashes, and the system's pseudo-files never hold still."""
-    folders = [*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib"), str(PACKAGE)]
+    folders = [*site_folders(), sysconfig.get_path("stdlib"), str(PACKAGE)]
     return tuple(f"{Path(folder).absolute()}{os.sep}" for folder in [*folders, "/proc", "/sys", "/dev"])
+
+
+@cache
+def _package_folders() -> tuple[str, ...]:
+    return tuple(f"{Path(folder).absolute()}{os.sep}" for folder in site_folders())
 
 
 def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
@@ -85,28 +98,50 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
     _local.busy = True  # Hashing and logging open files too.
     try:
         with suppress(OSError, ValueError):
-            for name, writes in _named_in(event, arguments):
+            for name, use in _named_in(event, arguments):
                 if isinstance(name, str | bytes | os.PathLike):
-                    _log(Path(os.fsdecode(name)).absolute(), writes)
+                    _log(Path(os.fsdecode(name)).absolute(), use)
     finally:
         _local.busy = False
 
 
-def _named_in(event: str, arguments: tuple[Any, ...]) -> list[tuple[Any, bool]]:
-    """Each path that an event concerns, and whether it is only written."""
+def _named_in(event: str, arguments: tuple[Any, ...]) -> list[tuple[Any, Use]]:
+    """Each path that an event concerns."""
     if event == "open":
-        return [(arguments[0], bool(arguments[2] & (os.O_WRONLY | os.O_TRUNC | os.O_APPEND)))]
-    if event in ("os.listdir", "os.scandir") and isinstance(arguments[0], str | os.PathLike):
-        searched_by_imports = {Path(entry).absolute() for entry in sys.path}
-        return [] if Path(arguments[0]).absolute() in searched_by_imports else [(arguments[0], False)]
-    if event == "subprocess.Popen" and isinstance(arguments[1], list):
-        named = (Path(arguments[2] or "", os.fsdecode(word)) for word in arguments[1])
-        return [(path, False) for path in named if status_of(path) and path.is_file()]
+        return [(arguments[0], "written" if arguments[2] & (os.O_WRONLY | os.O_TRUNC | os.O_APPEND) else "read")]
+    if event in ("os.listdir", "os.scandir"):
+        listed = arguments[0] or "."
+        return [] if isinstance(listed, int) or _is_search_for_modules(os.fsdecode(listed)) else [(listed, "read")]
+    if event in ("subprocess.Popen", "os.posix_spawn", "os.exec", "os.system"):
+        command = arguments[0] if event == "os.system" else arguments[1]
+        words = list(map(os.fsdecode, command if isinstance(command, list | tuple) else [command]))
+        folder = Path(os.fsdecode(arguments[2] or "") if event == "subprocess.Popen" else "")
+        given = {Path(os.path.normpath(folder.absolute() / word)) for word in words}
+        found = named_by_command(words, folder)
+        return [(path, "read" if path in given or is_script(path) else "named") for path in found]
     if event in ("ctypes.dlopen", "sqlite3.connect"):
-        return [(arguments[0], False)]
+        return [(arguments[0], "read")]
     if event == "import":  # It names a file only for a compiled extension.
-        return [(path, False) for path in (arguments[1], *_not_yet_there(arguments[0]))]
+        return [(path, "read") for path in (arguments[1], *_not_yet_there(arguments[0]))]
     return []
+
+
+def _is_search_for_modules(folder: str) -> bool:
+    """A method may list the same folders to find its weights, so the caller decides."""
+    if Path(folder).absolute() not in {Path(entry).absolute() for entry in sys.path}:
+        return False
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals is globals():
+        frame = frame.f_back
+    while frame:
+        module = str(frame.f_globals.get("__name__"))
+        package = module.partition(".")[0]
+        if package in _MODULE_FINDERS or module == "bss.methods.plugins":
+            return True
+        if package not in sys.stdlib_module_names and module != "bss.base.files":
+            return False
+        frame = frame.f_back
+    return False
 
 
 def _not_yet_there(module: str) -> list[Path]:
@@ -119,14 +154,24 @@ def _not_yet_there(module: str) -> list[Path]:
     return [place for place in places if not place.exists()]
 
 
-def _log(path: Path, writes: bool) -> None:
-    if str(path).startswith(_elsewhere_accounted()) or path.suffix in _CACHE_SUFFIXES:
+def _log(path: Path, use: Use) -> None:
+    if path.suffix in _CACHE_SUFFIXES:
         return
     if path.parent.name == "__pycache__":
         path = Path(source_from_cache(str(path)))
-    if (entry := (_logs[0], str(path), writes)) in _seen or (path.exists() and not (path.is_file() or path.is_dir())):
+    if (entry := (_logs[0], str(path), use)) in _seen:
         return
     _seen.add(entry)
-    state = {} if writes else {"status": status_of(path), "content": content_of(path)}
+    if _is_accounted_for(path) or (path.exists() and not (path.is_file() or path.is_dir())):
+        return
+    state = {} if use == "written" else {"status": status_of(path), "content": content_of(path), "use": use}
     with Path(_logs[0]).open("a", encoding="utf-8") as log:
         log.write(json.dumps({"path": str(path), **state}) + "\n")
+
+
+def _is_accounted_for(path: Path) -> bool:
+    """A file that was put among the installed packages by hand is in no RECORD, and so in no hash."""
+    name = os.path.normpath(path)
+    if name.startswith(_package_folders()) and not path.is_relative_to(PACKAGE):
+        return name in recorded_files() or path.name == "RECORD" or not path.is_file()
+    return name.startswith(_elsewhere_accounted())

@@ -17,9 +17,8 @@ from bss.bench.workflow.plan import Plan
 from bss.bench.workflow.staleness import Staleness
 from bss.bench.workflow.tasks import Batch, Experiment
 from bss.bench.workspace import Workspace
+from bss.report.site.ownership import TOP_FILES
 from bss.scenes.data.open_data import DataUnavailable, fetch, files_of
-
-VOICES_FETCHED = "work/voices.done"
 
 _DEFAULT_RATE_LIMIT = (100, 1)  # Jobs per second.
 _BASE_MEMORY_MB = 2000
@@ -78,7 +77,7 @@ class Wiring:
 
     def simulate_input(self, wildcards: Any) -> list[str]:
         scenes = self._plan.batches[wildcards.key].scenes
-        voices = [VOICES_FETCHED] if any(scene.uses_default_voices() for scene in scenes) else []
+        voices = [stamps.VOICES_FETCHED] if any(scene.uses_default_voices() for scene in scenes) else []
         return voices + ([f"work/fetched/{wildcards.key}.done"] if files_of(scenes) else [])
 
     def simulate_argument(self, wildcards: Any) -> str:
@@ -137,7 +136,7 @@ class Wiring:
 
     def result_input(self, wildcards: Any) -> list[str]:
         folder, target = wildcards.file.partition("/")[0], f"results/{wildcards.file}"
-        if wildcards.file in stamps.PAGE_FILES:
+        if wildcards.file in TOP_FILES:
             return [stamps.PAGE_STAMP, self._trigger(target, self._page_is_stale())]
         if folder not in self._plan.experiments:
             raise unknown("experiment", folder, self._plan.experiments)

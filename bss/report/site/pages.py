@@ -9,13 +9,15 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from bss.base.files import files_in, slug, write_text
+from bss.base.files import files_in, slug
+from bss.base.ownership import remove_files, replace_files
 from bss.recording.problem import TRACKS
 from bss.report.figures import tradeoff
 from bss.report.figures.style import method_look
 from bss.report.labels import axis_name
 from bss.report.site import PAGES
 from bss.report.site.digests import LEAST_GAIN_DB, condition_means, methods_by_conditions
+from bss.report.site.ownership import ASSETS, is_generated
 from bss.report.site.scripts import scores_script
 from bss.report.site.stored import Condition, Experiment
 from bss.report.tables.claims import claims_sections
@@ -44,17 +46,15 @@ class _Result:
 
 def write_site(results: Path, experiments: list[Experiment], claims: pd.DataFrame | None) -> None:
     """Everything is rendered before anything is written."""
-    files = {f"{PAGES}/{path.name}": path.read_text(encoding="utf-8") for path in (_HERE / "assets").iterdir()}
+    files = {f"{PAGES}/{path.name}": path.read_text(encoding="utf-8") for path in ASSETS.iterdir()}
     files |= {f"{PAGES}/scores-{one.folder}.js": scores_script(one) for one in experiments if one.conditions}
     templates = _templates()
     for name, template, context in _pages(sorted(experiments, key=_prominence), claims):
         places = {"root": "../", "pages": ""} if name.startswith(PAGES) else {"root": "", "pages": f"{PAGES}/"}
         files[name] = templates.get_template(template).render({**context, **places, "page": Path(name).stem})
-    for name, text in files.items():
-        write_text(results / name, text)
-    for path in files_in(results / PAGES, (".html", ".js")):
-        if f"{PAGES}/{path.name}" not in files:
-            path.unlink()
+    contents = {results / name: text.encode() for name, text in files.items()}
+    replace_files(contents, is_generated)
+    remove_files(set(files_in(results / PAGES, (".html", ".js"))) - set(contents), is_generated, results)
 
 
 def _templates() -> jinja2.Environment:
