@@ -24,8 +24,9 @@ def masks_and_objective(masks: Array, frequencies: Array, times: Array, objectiv
     panels = [figure.add_subplot(grid[divmod(index, columns)]) for index in range(len(masks))]
     for index, (panel, mask) in enumerate(zip(panels, masks, strict=True)):
         image = panel.imshow(mask, origin="lower", aspect="auto", extent=extent, vmin=0, vmax=1, cmap="magma")
-        panel.set(title=f"Source {index + 1}", xlabel="Time (s)", ylabel="" if index % columns else "Frequency (kHz)")
-    figure.colorbar(image, ax=panels, label="Mask: share of the power", pad=0.02)
+        panel.set(title=f"Mask of source {index + 1}", xlabel="Time (s)")
+        panel.set_ylabel("" if index % columns else "Frequency (kHz)")
+    figure.colorbar(image, ax=panels, pad=0.02)
 
     curve = figure.add_subplot(grid[rows, :])
     curve.plot(np.arange(1, len(objective) + 1), objective, marker=".")
