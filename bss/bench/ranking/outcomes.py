@@ -4,6 +4,7 @@ Shares are 0 or 100 on one scene, so that a table's mean is a percentage.
 """
 
 from collections.abc import Iterable
+from math import nan
 from typing import TYPE_CHECKING
 
 from bss.bench.cards import ExperimentCard
@@ -53,7 +54,8 @@ def outcomes(scores: "pd.DataFrame") -> "pd.DataFrame":
     table = rows.groupby(keys, sort=False).agg(pooling | dict.fromkeys(facts, "first")).reset_index()
     lost, warned = table["percent_lost"], table["percent_warned"]
     loss = (_sound_sdr(table) - table["sdr"]).round(3)
-    befallen = table.reindex(columns=["mishap"])["mishap"].fillna(_SOUND) != _SOUND
+    mishaps = table.reindex(columns=["mishap"])["mishap"]
+    befallen = mishaps.notna() & (mishaps != _SOUND)
     coped, judged = loss <= TOLERATED_LOSS, befallen & (loss.notna() | table["sdr"].isna())
     return table.assign(
         sdr=table["sdr"].round(3),
@@ -71,4 +73,4 @@ def _sound_sdr(table: "pd.DataFrame") -> "pd.Series[float]":
     known = table.reindex(columns=["method", "recording", "mishap", "sdr"])
     sound = known[known["mishap"] == _SOUND].groupby(["method", "recording"])["sdr"].mean().to_dict()
     twins = zip(known["method"], known["recording"], strict=True)
-    return known.assign(sdr=[sound.get(twin) for twin in twins])["sdr"].astype(float)
+    return known.assign(sdr=[sound.get(twin, nan) for twin in twins])["sdr"]

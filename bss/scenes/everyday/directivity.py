@@ -53,7 +53,7 @@ def response(images: Images, source: Aimed, microphones: Sequence[Aimed], fs: in
 
 
 def diffuse_covariance(microphones: Sequence[Aimed], frequencies: Array) -> Array:
-    """(frequencies, channels, channels): the mean over plane waves from all directions (Elko, 2001)."""
+    """(frequencies, channels, channels): the mean over plane waves from all directions."""
     from scipy.special import spherical_jn
 
     positions, aims = np.array([one.position for one in microphones]), np.array([one.aim for one in microphones])

@@ -80,6 +80,6 @@ def _befallen(draws: Draws, kind: str, device: str, split: Split, unused: list[i
         except InputError:
             continue
         unused.remove(number)
-        factors = sound.factors | {"mishap": kind, "mishap_time": mishap_time(sound.seconds, seed)}
+        factors: Factors = {**sound.factors, "mishap": kind, "mishap_time": mishap_time(sound.seconds, seed)}
         return Entry(f"{sound.name}_{kind}", factors, Mishap(sound.blueprint, kind, seed), sound.seconds)
     raise InputError(f"no scene of {device} is left for {kind}")
