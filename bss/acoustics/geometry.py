@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bss.acoustics import units
 from bss.base.arrays import Array
-from bss.base.errors import InputError
+from bss.base.errors import InputError, warn
 
 SOUND_SPEED = 343.0
 
@@ -34,6 +35,11 @@ class Geometry:
     aims : array_like, shape (channels,), optional
         With `patterns`: azimuths in degrees, from +y towards +x.
 
+    Warns
+    -----
+    InputWarning
+        If a size or a time is implausible in metres and seconds. It names the likely unit.
+
     Examples
     --------
     >>> import bss
@@ -51,6 +57,20 @@ class Geometry:
     aims: Array | None
 
     def __init__(
+        self,
+        microphones: ArrayLike,
+        sources: ArrayLike | None = None,
+        room: ArrayLike | None = None,
+        t60: float | None = None,
+        sound_speed: float = SOUND_SPEED,
+        patterns: ArrayLike | None = None,
+        aims: ArrayLike | None = None,
+    ) -> None:
+        self._set(microphones, sources, room, t60, sound_speed, patterns, aims)
+        for doubt in unit_doubts(self):
+            warn(doubt)
+
+    def _set(
         self,
         microphones: ArrayLike,
         sources: ArrayLike | None = None,
@@ -87,7 +107,7 @@ class Geometry:
             raise InputError(f"source {source} is at the position of microphone {microphone}")
 
     def changed(self, **changes: Any) -> "Geometry":
-        return Geometry(**{**vars(self), **changes})
+        return quiet_geometry(**{**vars(self), **changes})
 
     def with_channels(self, kept: list[int]) -> "Geometry":
         parts = {name: getattr(self, name) for name in ("microphones", "patterns", "aims")}
@@ -102,6 +122,25 @@ class Geometry:
     def spacings(self) -> Array:
         """(microphones, microphones)."""
         return distances_between(self.microphones, self.microphones)
+
+
+def quiet_geometry(*values: Any, **named: Any) -> Geometry:
+    """`Geometry` without its warnings, for a caller that has given them or that words them itself."""
+    geometry = object.__new__(Geometry)
+    geometry._set(*values, **named)
+    return geometry
+
+
+def unit_doubts(geometry: Geometry) -> list[str]:
+    """At most one about lengths, since they share their unit."""
+    width = float(geometry.spacings().max())
+    nearest = 0.0 if geometry.sources is None else float(geometry.distances().min())
+    # Far sources at a small array are meant as plane waves, and a huge room around both as a free field.
+    is_small = width < 1
+    is_free_field = geometry.t60 == 0 and nearest <= units.FARTHEST_SOURCE
+    room = None if geometry.room is None or is_free_field else units.room_doubt(geometry.room)
+    lengths = room or units.array_doubt(width) or (None if is_small else units.distance_doubt(nearest))
+    return [*filter(None, [lengths]), *units.time_doubts(geometry.t60, geometry.sound_speed)]
 
 
 def headings(azimuths: Array) -> Array:
@@ -122,7 +161,8 @@ def _points(values: ArrayLike, name: str) -> Array:
     if points.ndim != 2 or points.shape[1] != 3 or len(points) == 0 or not np.isfinite(points).all():
         raise InputError(f"{name} must be given as three numbers [x, y, z]{'' if name == 'room' else ' each'}")
     if np.abs(points).max() > 10_000:
-        raise InputError(f"{name}: coordinates are in metres and at most 10000, not {np.abs(points).max():g}")
+        found = f"{np.abs(points).max():g}. Is it in millimetres?"
+        raise InputError(f"{name}: coordinates are in metres and at most 10000, not {found}")
     return points
 
 
@@ -132,4 +172,7 @@ def _check_inside(room: Array, points: Array, name: str) -> None:
         raise InputError(f"the room's sides must be positive, not {size} m")
     for number, point in enumerate(points, 1):
         if (point < 0).any() or (point > room).any():
-            raise InputError(f"{name} {number} at {point.round(3).tolist()} is outside the room of {size} m")
+            fitting = [unit for unit, metres in units.METRES_IN.items() if (points * metres <= room).all()]
+            is_far = fitting and points.min() >= 0 and (point > 3 * room).any()
+            question = f". Is it in {fitting[0]}?" if is_far else ""
+            raise InputError(f"{name} {number} at {point.round(3).tolist()} is outside the room of {size} m{question}")

@@ -8,9 +8,9 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from bss.acoustics.geometry import SOUND_SPEED, Geometry
+from bss.acoustics.geometry import SOUND_SPEED, Geometry, quiet_geometry, unit_doubts
 from bss.base.cards import FORMAT_VERSION, Card, NonNegative, Point, Positive, Size, Version, validate
-from bss.base.errors import InputError, suggestion
+from bss.base.errors import InputError, suggestion, warn
 from bss.base.text import read_yaml
 
 PATTERNS = {"omni": 1.0, "subcardioid": 0.75, "cardioid": 0.5, "hypercardioid": 0.25, "figure-eight": 0.0}
@@ -53,9 +53,12 @@ def load_geometry(given: Mapping[str, Any] | str | os.PathLike[str]) -> Geometry
         raise InputError(f"geometry must be a path, a mapping or a bss.Geometry, not {type(given).__name__}")
     card = validate(GeometryCard, content, origin)
     try:
-        return Geometry(card.microphones, card.sources, card.room, card.t60, card.sound_speed, card.patterns, card.aims)
+        geometry = quiet_geometry(**card.model_dump(exclude={"version"}))
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
+    for doubt in unit_doubts(geometry):
+        warn(f"{origin}: {doubt}")
+    return geometry
 
 
 def geometry_content(geometry: Geometry) -> dict[str, Any]:

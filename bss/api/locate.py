@@ -16,6 +16,7 @@ from bss.base.errors import InputError, NotApplicable, warn
 from bss.base.limits import MAX_SOURCES
 from bss.methods.plugins import chosen_method
 from bss.methods.registry import Method
+from bss.recording.aperture import warn_of_wrong_size
 from bss.recording.problem import Problem, visible_geometry
 
 ScorePath = str | os.PathLike[str]
@@ -71,6 +72,7 @@ def locate(
     chosen = chosen_localizer(method, score)
     options = chosen.options(options)
     problem = localization_problem(mixture, fs, geometry, n_sources)
+    warn_of_wrong_size(problem.mixture, problem.fs, None, problem.geometry)
     if score is not None:
         notes = read_score(Path(score))
         if len(notes) != problem.n_sources:

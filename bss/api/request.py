@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bss.acoustics.geometry import Geometry
+from bss.acoustics.units import USUAL_ARRAY, likely_unit
 from bss.audio.checks import checked_mixture, checked_rate, whole_number
 from bss.base.errors import InputError, NotApplicable
 from bss.base.limits import MAX_SOURCES
 from bss.methods.plugins import chosen_method
 from bss.methods.registry import Method
+from bss.recording.aperture import warn_of_wrong_size
 from bss.recording.problem import Problem, visible_geometry
 
 GeometryLike = Geometry | Mapping[str, Any] | str | os.PathLike[str]
@@ -59,7 +61,11 @@ def checked_request(
         n_sources = whole_number(n_sources, "the number of sources", 1, MAX_SOURCES)
     samples = checked_mixture(mixture, fs)
     if mic_spacing is not None and not (isinstance(mic_spacing, Real) and 0 < float(mic_spacing) <= _WIDEST_ARRAY):
-        raise InputError(f"the microphone spacing must be in metres, above 0 and at most 100, not {mic_spacing!r}")
+        is_large = isinstance(mic_spacing, Real) and _WIDEST_ARRAY < float(mic_spacing) < np.inf
+        raise InputError(
+            f"the microphone spacing must be in metres, above 0 and at most 100, not {mic_spacing!r}"
+            + (f". {likely_unit(float(mic_spacing), USUAL_ARRAY)}" if is_large else "")
+        )
     positions = None
     if geometry is not None:
         geometry = checked_geometry(geometry, samples.shape[1])
@@ -69,6 +75,7 @@ def checked_request(
         n_sources = n_sources or len(positions)
         if len(positions) != n_sources:
             raise InputError(f"the geometry lists {len(positions)} sources, but {n_sources} were asked for")
+    warn_of_wrong_size(samples, fs, mic_spacing, geometry)
     problem = Problem(
         mixture=samples,
         fs=fs,

@@ -9,6 +9,7 @@ from bss.base.arrays import Array
 from bss.base.errors import InputError
 from bss.metrics.blocks import Sources, sounding
 from bss.metrics.framewise import framewise_scores
+from bss.metrics.hints import hints
 from bss.metrics.perceptual import perceptual_scores
 from bss.metrics.scorers import scorer_for
 from bss.metrics.single_channel import best_order, si_sdr, source_sdr
@@ -93,3 +94,15 @@ def image_extras(references: Sources, estimates: Sources, fs: int, extra: Collec
     if "peass" in extra:
         values |= perceptual_scores(np.asarray(references), np.asarray(estimates), fs)
     return values
+
+
+def storage_faults(references: Array, estimates: Array, order: Array, values: dict[str, Array]) -> dict[int, str]:
+    """For what `measure` took and gave: by reference, any cause of a low score that lies outside the separation."""
+    if estimates.ndim == 2:
+        found = hints(references[..., :1], estimates[..., None], order, values["si_sdr"], any_gain=True)
+    else:
+        found = hints(references, estimates, order, values["sdr"])
+    causes: dict[int, list[str]] = {}
+    for hint in found:
+        causes.setdefault(hint.source, []).append(hint.cause)
+    return {source: "; ".join(listed) for source, listed in causes.items()}

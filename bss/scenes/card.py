@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, PrivateAttr
+from pydantic import Field, PrivateAttr, model_validator
 
+from bss.acoustics import units
 from bss.base import limits
 from bss.base.cards import FORMAT_VERSION, Card, LocalPath, Name, OneOrMore, Version
 from bss.base.errors import InputError, suggestion
@@ -24,6 +25,10 @@ Duration = Annotated[float, Field(ge=limits.MIN_SECONDS, le=limits.MAX_SCENE_SEC
 SourceCount = Annotated[int, Field(ge=1, le=limits.MAX_SOURCES)]
 ChannelCount = Annotated[int, Field(ge=1, le=limits.MAX_CHANNELS)]
 SceneCount = Annotated[int, Field(ge=1, le=limits.MAX_SCENES)]
+
+_DEFAULT_RATE = 16_000
+# A scene this long, in a round number that is no round number of minutes, was probably meant in milliseconds.
+_MILLISECONDS_FROM, _ROUND_MILLISECONDS = 500, 250
 
 
 class DatasetCard(Card):
@@ -43,8 +48,28 @@ class DatasetCard(Card):
         {}, description="For a setting's name, the card to use instead when it is set. Its folder is the setting."
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _in_seconds(cls, content: Any) -> Any:
+        given = content if isinstance(content, dict) and "duration" in cls.model_fields else {}
+        duration, fs = given.get("duration"), given.get("fs")
+        if isinstance(duration, int | float) and limits.MAX_SCENE_SECONDS < duration < 1e12:
+            question = units.duration_question(duration, fs if isinstance(fs, int) and fs > 0 else _DEFAULT_RATE)
+            raise ValueError(f"duration: {duration:g} s is over the limit of {limits.MAX_SCENE_SECONDS}. {question}")
+        return content
+
     def scenes(self) -> Iterator[SceneSpec]:
         raise NotImplementedError
+
+    def doubts(self) -> Iterator[str]:
+        """Of values that are allowed, but are probably in another unit. Call it once `scenes` has accepted them."""
+        duration, spacing = vars(self).get("duration") or 0, vars(self).get("mic_spacing")
+        if duration >= _MILLISECONDS_FROM and duration % _ROUND_MILLISECONDS == 0:
+            question = units.duration_question(duration, _DEFAULT_RATE)
+            yield f"duration: each scene would last {duration / 60:.0f} minutes. {question}"
+        for width in spacing.values() if isinstance(spacing, dict) else [spacing]:
+            if width and (doubt := units.array_doubt(width)):
+                yield f"mic_spacing: {doubt}"
 
     def spec(self, name: str, factors: Factors, seconds: float, blueprint: Blueprint) -> SceneSpec:
         name = "_".join(filter(None, [*self.labels.values(), name])) or "scene"
@@ -64,7 +89,7 @@ class DatasetCard(Card):
 class MixedCard(DatasetCard):
     """A dataset that is made from dry signals."""
 
-    fs: Rate = Field(16_000, description="Sample rate in hertz.")
+    fs: Rate = Field(_DEFAULT_RATE, description="Sample rate in hertz.")
     duration: Duration = Field(10.0, description="Seconds.")
     signals: OneOrMore[Signals] = Field(["mixed"], description="Sets of speech, or ensembles of rendered music.")
     signals_folder: LocalPath | None = Field(None, description="Dry recordings or stems to use instead.")

@@ -50,3 +50,30 @@ def test_pesq_survives_more_utterances_than_its_tables_hold(rng):
         pesq.pesq(8000, *pair, "nb") for pair in zip(bursts.reshape(2, -1), estimates.reshape(2, -1), strict=True)
     ]
     assert pesq_scores(bursts, estimates, 8000)[0] == pytest.approx(np.mean(halves), abs=1e-3)
+
+
+def with_pause(pairs, rng, layout, floor):
+    """Speech (s) and pauses of 5 s (-). The estimate has a hiss throughout."""
+    true, estimate = (signals[0] for signals in pairs)
+    laid_out = [
+        np.concatenate([one if part == "s" else np.zeros(80000) for part in layout]) for one in (true, estimate)
+    ]
+    noises = true.std() * rng.standard_normal((2, len(laid_out[0])))
+    return laid_out[0] + floor * noises[0], laid_out[1] + floor * noises[0] + 0.01 * noises[1]
+
+
+@pytest.mark.parametrize(("layout", "floor"), [("ss----", 1e-4), ("----s", 1e-2), ("s---s", 0)])
+def test_the_packages_agree_on_speech_with_long_pauses(pairs, rng, layout, floor):
+    true, estimate = with_pause(pairs, rng, layout, floor)
+    assert pesq_scores([true], [estimate], 16000)[0] == pytest.approx(pesq.pesq(16000, true, estimate), abs=1e-3)
+    assert stoi_scores([true], [estimate], 16000)[0] == pytest.approx(pystoi.stoi(true, estimate, 16000), abs=1e-6)
+
+
+@pytest.mark.parametrize("layout", ["sss----", "s--ss-s"])
+def test_parts_add_up_to_nearly_the_pesq_of_the_whole(pairs, rng, monkeypatch, layout):
+    from bss.metrics import pesq_parts
+
+    true, estimate = with_pause(pairs, rng, layout, 1e-4)
+    monkeypatch.setattr(pesq_parts, "MOST_UTTERANCES", 0)
+    assert len(pesq_parts.parts_of(true, 16000)) > 1
+    assert pesq_scores([true], [estimate], 16000)[0] == pytest.approx(pesq.pesq(16000, true, estimate), abs=0.1)

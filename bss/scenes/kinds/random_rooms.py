@@ -6,12 +6,13 @@ from typing import Annotated, Literal, TypeVar
 import numpy as np
 from pydantic import Field
 
-from bss.acoustics.geometry import SOUND_SPEED, Geometry
+from bss.acoustics import units
+from bss.acoustics.geometry import SOUND_SPEED, quiet_geometry
 from bss.base.arrays import Array
 from bss.base.cards import NonNegative, OneOrMore, Positive, Size
 from bss.base.errors import InputError
 from bss.scenes.card import ChannelCount, MixedCard, SceneCount, SourceCount
-from bss.scenes.kinds.rooms import around, line_array
+from bss.scenes.kinds.rooms import around, line_array, oversized, refuse_impossible
 from bss.scenes.rooms.simulation import RoomScene, image_order
 from bss.scenes.scene import Factors, SceneSpec
 
@@ -47,11 +48,22 @@ class RandomRoomsCard(MixedCard):
             rng = self.rng(number)
             t60, count, signals = (_one_of(self.t60, rng), _one_of(self.n_sources, rng), _one_of(self.signals, rng))
             channels, spacing = _one_of(self.microphones, rng), _one_of(self.spacing, rng)
-            geometry = Geometry(*self._positions(count, channels, spacing, rng), t60)
+            geometry = quiet_geometry(*self._positions(count, channels, spacing, rng), t60)
+            refuse_impossible(geometry, self.duration)
             factors: Factors = {"t60": t60, "n_sources": count, "channels": channels, "spacing": spacing}
             dry = self.dry(signals, count, rng, self.own_draw(number))
             blueprint = RoomScene(self.fs, self.duration, dry, geometry)
             yield self.spec(f"room-{number}", {**factors, "signals": signals}, self.duration, blueprint)
+
+    def doubts(self) -> Iterator[str]:
+        yield from super().doubts()
+        is_free_field = not any(self.t60) and min(self.distance) <= units.FARTHEST_SOURCE
+        rooms = [] if is_free_field else [self.smallest_room, self.largest_room]
+        lengths = [units.room_doubt(np.array(room)) for room in rooms]
+        lengths += [units.array_doubt(spacing * (max(self.microphones) - 1)) for spacing in self.spacing]
+        yield from list(filter(None, lengths))[:1]
+        for t60 in self.t60:
+            yield from units.time_doubts(t60, SOUND_SPEED)
 
     def _positions(
         self, count: int, channels: int, spacing: float, rng: np.random.Generator
@@ -69,6 +81,9 @@ class RandomRoomsCard(MixedCard):
             points = np.concatenate([microphones, sources])
             if min(points.min(), (room - points).min()) >= self.wall_distance:
                 return microphones.round(6), sources.round(6), room
+        reach = float(np.hypot(*self.largest_room[:2])) - 2 * self.wall_distance
+        if cause := oversized(spacing * (channels - 1), min(self.distance), reach, reach):
+            raise InputError(f"{cause} It does not fit: give metres, or enlarge largest_room.")
         raise InputError("distance: the sources and the array do not fit. Shorten it, or enlarge largest_room.")
 
 

@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from bss.acoustics.geometry import SOUND_SPEED, Geometry, headings
+from bss.acoustics import units
+from bss.acoustics.geometry import SOUND_SPEED, Geometry, headings, quiet_geometry, unit_doubts
 from bss.acoustics.geometry_file import Pattern
 from bss.base.arrays import Array
 from bss.base.cards import Card, NonNegative, OneOrMore, Point, Positive, Size
@@ -156,10 +157,24 @@ class RoomsCard(MixedCard):
             try:
                 blueprint = self._blueprint(point, unit, own, self.rng(name))
             except InputError as error:
-                raise InputError(f"{error} (check room, t60 and the positions)") from None
+                raise InputError(f"{error} ({self._likely_cause()})") from None
             calibrated = self.calibrate_t60 and point["t60"] > 0
             built = CalibratedScene(blueprint) if calibrated else blueprint
             yield self.spec(name, self._factors(point), self.duration, built)
+
+    def doubts(self) -> Iterator[str]:
+        yield from super().doubts()
+        distinct = {(point["t60"], point.get("distance")): (point, unit) for _, point, unit in self._points()}
+        for point, unit in distinct.values():
+            yield from unit_doubts(self._geometry(point, _source_indices(point), unit))
+        for key in ("source_error", "microphone_error"):
+            if max(getattr(self, key) or [0]) > min(self.room):
+                yield f"{key}: {max(getattr(self, key)):g} m is more than the room. Is it in centimetres? Give metres."
+
+    def _likely_cause(self) -> str:
+        width = (self.array.spacing or 0) * (self.array.microphones - 1) if self.array else 0
+        reach = float(np.hypot(*self.room[:2]))
+        return oversized(width, min(self.distance or [0]), self.room[0], reach) or "check room, t60 and the positions"
 
     def _factors(self, point: dict[str, Any]) -> dict[str, Any]:
         return {**point, "n_sources": len(_source_indices(point)) + bool(self.background)}
@@ -204,10 +219,11 @@ class RoomsCard(MixedCard):
         centre = rows[:, :3].mean(0)
         listed = np.array(self.sources) if self.sources else around(centre, self._azimuths(unit), point["distance"])
         patterns = rows[:, 3] if rows[:, 3].min() < 1 else None
-        geometry = Geometry(
+        geometry = quiet_geometry(
             rows[:, :3], listed[indices], self.room, point["t60"], self.sound_speed, patterns, rows[:, 4]
         )
         image_order(np.array(self.room), point["t60"], self.sound_speed)
+        refuse_impossible(geometry, self.duration)
         return geometry
 
     def _blueprint(
@@ -243,6 +259,26 @@ class RoomsCard(MixedCard):
         return RoomScene(
             self.fs, self.duration, dry, moved or first, stated, moved and first, background, path, sensor_noise
         )
+
+
+def oversized(width: float, distance: float, widest: float, farthest: float) -> str | None:
+    """Which of an array's width and a source's distance is too large for any place in the room."""
+    if width > widest:
+        return f"spacing: the array is {width:g} m wide. {units.likely_unit(width, units.USUAL_ARRAY)}"
+    if distance > farthest:
+        return f"distance: {distance:g} m is more than the room. {units.likely_unit(distance, units.USUAL_DISTANCE)}"
+    return None
+
+
+def refuse_impossible(geometry: Geometry, duration: float) -> None:
+    """Refuses a scene that would be silent, or whose far sources die away before they reach a wall."""
+    assert geometry.room is not None and geometry.t60 is not None
+    nearest, speed = float(geometry.distances().min()), geometry.sound_speed
+    is_silent = nearest >= speed * duration
+    is_hollow = 0 < speed * geometry.t60 < geometry.room.min() and nearest > units.FARTHEST_SOURCE
+    if is_silent or is_hollow:
+        fault = "no sound would arrive within the duration" if is_silent else "no sound could cross it within t60"
+        raise InputError(f"{units.room_doubt(geometry.room) or units.distance_doubt(nearest)} As it is, {fault}")
 
 
 def _source_indices(point: dict[str, Any]) -> list[int]:
