@@ -57,7 +57,7 @@ def _counted(references: Sources, estimates: Sources, frames: list[slice]) -> Ar
     It refuses a signal that is silent throughout. Here such a reference is ignored, and estimates that would leave no
     frame are scored on the references' frames, so that silence cannot take a method out of a mean.
     """
-    present = np.flatnonzero(sounding(references))
+    present = np.flatnonzero(sounding(references)).tolist()
 
     def all_sound(images: Sources) -> Array:
         return np.array([all(images[index][frame].any() for index in present) for frame in frames])

@@ -46,4 +46,4 @@ class Moments:
         inner = self.inner(first, second) if inner is None else inner
         norms = np.sqrt(np.maximum([self.inner(first, first), self.inner(second, second)], 0))
         correlation = inner / (norms.prod() or TINY)
-        return float(decibels(np.ones(()), 1 - correlation**2))
+        return float(decibels(np.ones(()), np.asarray(1 - correlation**2)))

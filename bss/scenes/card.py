@@ -52,9 +52,12 @@ class DatasetCard(Card):
     @classmethod
     def _in_seconds(cls, content: Any) -> Any:
         given = content if isinstance(content, dict) and "duration" in cls.model_fields else {}
-        duration, fs = given.get("duration"), given.get("fs")
-        if isinstance(duration, int | float) and limits.MAX_SCENE_SECONDS < duration < 1e12:
-            question = units.duration_question(duration, fs if isinstance(fs, int) and fs > 0 else _DEFAULT_RATE)
+        try:
+            duration, fs = float(given.get("duration", 0)), int(given.get("fs", _DEFAULT_RATE))
+        except (TypeError, ValueError, OverflowError):  # The fields' own checks report that.
+            return content
+        if limits.MAX_SCENE_SECONDS < duration < np.inf and fs > 0:
+            question = units.duration_question(duration, fs)
             raise ValueError(f"duration: {duration:g} s is over the limit of {limits.MAX_SCENE_SECONDS}. {question}")
         return content
 

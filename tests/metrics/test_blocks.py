@@ -11,14 +11,13 @@ import bss
 from bss.base import scratch
 from bss.metrics import blocks, projection
 
-pytestmark = pytest.mark.filterwarnings("ignore::bss.base.errors.InputWarning")
-
 
 def use_small_blocks(monkeypatch, values=20_011):
     monkeypatch.setattr(blocks, "BLOCK_VALUES", values)
     monkeypatch.setattr(projection, "_SEGMENTS_AT_ONCE", 2)
 
 
+@pytest.mark.filterwarnings("ignore::bss.base.errors.InputWarning")
 @pytest.mark.parametrize("case", ["images", "mono", "spare", "late source", "silent source", "panned", "short"])
 def test_blocks_give_the_scores_of_the_whole(scenes, rng, monkeypatch, case):
     scene = scenes["two-talkers"]
@@ -49,7 +48,22 @@ def test_the_command_reads_long_files_from_disk_and_never_converts_them_whole(cl
         files |= {f"r{index}": scene.images[index], f"e{index}": estimates[index], f"d{index}": scene.dry[index]}
     for name, signal in files.items():
         soundfile.write(f"{name}.wav", signal, scene.fs, "FLOAT")
-    words = "score --ref r0.wav r1.wav --est e0.wav e1.wav --dry d0.wav d1.wav --mix mix.wav --v4 --json".split()
+    words = [
+        "score",
+        "--ref",
+        "r0.wav",
+        "r1.wav",
+        "--est",
+        "e0.wav",
+        "e1.wav",
+        "--dry",
+        "d0.wav",
+        "d1.wav",
+        "--mix",
+        "mix.wav",
+        "--v4",
+        "--json",
+    ]
     _, whole, warnings = cli(*words)
 
     sizes, mapped, make, map_file = [], [], blocks.Rows.__getitem__, scratch._Disk.mapped
