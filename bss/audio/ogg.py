@@ -1,5 +1,6 @@
 """The structure of an Ogg file: a chain of links, each with one or more streams whose pages are interleaved."""
 
+import re
 import struct
 import zlib
 from collections import defaultdict
@@ -13,6 +14,7 @@ _HEADER = struct.Struct("<4sxBqIIIB")
 _CONTINUED, _FIRST, _LAST = 1, 2, 4
 _FULL_SEGMENT = 255
 _SEARCH_BYTES = 1 << 16
+_BARE_LIBOPUS = re.compile(rb"OpusTags.\x00{3}libopus ", re.DOTALL)
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 # The samples at 48 kHz in a frame of each configuration of Opus (RFC 6716, section 3.1).
 _OPUS_FRAMES = (480, 960, 1920, 2880) * 3 + (480, 960) * 2 + (120, 240, 480, 960) * 4
@@ -63,7 +65,10 @@ def is_plain(path: Path) -> bool:
 
 def is_by_libsndfile(packet: bytes) -> bool:
     """Whether this is its list of tags. It stores channels as it is given them, and not in the format's order."""
-    return packet.startswith((b"\x03vorbis", b"OpusTags")) and b"encoder=libsndfile" in packet.lower()
+    tags = packet.lower()
+    if _BARE_LIBOPUS.match(packet):  # It leaves no name here, whereas opusenc, FFmpeg and GStreamer leave theirs.
+        return b"encoder=libsndfile" in tags or (b"encoder=" not in tags and tags.endswith(bytes(8)))
+    return packet.startswith(b"\x03vorbis") and b"encoder=libsndfile" in tags
 
 
 def _opus_samples(packet: bytes) -> int:

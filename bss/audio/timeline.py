@@ -67,9 +67,11 @@ def _gaps(track: Track, tick: float) -> Array:
     reach = int(np.ceil(_CATCHING_UP * track.fs / packet))
     lasting = sliding_window_view(np.pad(lateness, (0, reach), "edge"), reach + 1).min(1)
     earlier = sliding_window_view(np.r_[np.full(2 * reach + 2, lateness[0]), lasting[:-1]], 2 * reach + 2).max(1)
-    steps = lasting - earlier
-    jitter = np.quantile(-np.diff(lateness), 0.95, method="lower")
-    steps[steps <= max(SHORTEST_GAP * track.fs, _JITTER_MARGIN * jitter, 2 * tick)] = 0
+    jitter = max(_JITTER_MARGIN * np.quantile(-np.diff(lateness), 0.95, method="lower"), 0)
+    is_gap = lasting - earlier > max(SHORTEST_GAP * track.fs, jitter, 2 * tick)
+    # Under jitter, the least late blocks on either side tell a gap's length best.
+    least_before = sliding_window_view(np.r_[np.full(reach + 1, lateness[0]), lateness[:-1]], reach + 1).min(1)
+    steps = is_gap * (lasting - np.maximum(least_before, earlier - jitter))
     whole_packets = packet * np.round(steps / packet)  # Exact, where a coarse clock only comes near.
     gaps[stamped] = np.where(np.abs(steps - whole_packets) <= tick, whole_packets, steps).round()
     return gaps

@@ -13,6 +13,7 @@ from bss.audio import files, media
 from bss.audio.files import Header, audio_names, header, numbered_files, read_audio, read_excerpt, read_recording
 
 FS, LENGTH = 48000, 24123
+LAYOUTS = {1: "mono", 2: "stereo", 3: "3.0", 4: "4.0", 5: "5.0", 6: "5.1", 7: "6.1", 8: "7.1", 16: "hexadecagonal"}
 INDEX_FIRST = {"movflags": "faststart"}
 FRAGMENTS = {"movflags": "empty_moov", "frag_duration": "100000"}
 
@@ -32,23 +33,31 @@ class Pipe:
         self.write = file.write
 
 
-def encode(target, codec, *tracks, fs=FS, video=False, default=None, kind=None, **options):
+def encode(
+    target, codec, *tracks, fs=FS, video=False, default=None, kind=None, lost=(), late=None, codec_options=(), **options
+):
+    """`lost` numbers the packets to leave out, and `late` gives by how many seconds to delay each one's stamp."""
     with av.open(target if kind else str(target), "w", kind, options=options) as container:
         work = []
         if video:
             stream = container.add_stream("libvpx" if target.suffix == ".webm" else "mpeg4", 1, width=16, height=16)
             work.append((stream, av.VideoFrame.from_ndarray(np.zeros((16, 16, 3), np.uint8))))
         for number, signal in enumerate(tracks):
-            layout = {1: "mono", 2: "stereo", 4: "4.0", 8: "7.1", 16: "hexadecagonal"}[signal.shape[1]]
+            layout = "quad" if (codec, signal.shape[1]) == ("libopus", 4) else LAYOUTS[signal.shape[1]]
             frame = av.AudioFrame.from_ndarray(signal.astype("f4").reshape(1, -1), "flt", layout)
             frame.sample_rate, frame.pts = fs, 0
             stream = container.add_stream(codec, fs, layout=layout, bit_rate=96000 * signal.shape[1])
+            stream.codec_context.options = dict(codec_options)
             if number == default:
                 stream.disposition = av.stream.Disposition.default
             work.append((stream, frame))
         container.start_encoding()  # The header comes before the length is known.
         for stream, frame in work:
-            container.mux([*stream.encode(frame), *stream.encode(None)])
+            for number, packet in enumerate([*stream.encode(frame), *stream.encode(None)]):
+                if late and stream.type == "audio" and packet.pts is not None:
+                    packet.pts = packet.dts = packet.pts + round(late(number) / packet.time_base)
+                if number not in lost:
+                    container.mux(packet)
     return target
 
 
@@ -99,6 +108,13 @@ def test_priming_and_padding_that_only_an_itunes_tag_states(tmp_path):
         struct.pack_into(">I", content, start, len(content) - start + len(tag))
     path.write_bytes(content + tag)
     assert error(read_audio(path)[0], sweeps(2)[:-100]) < 0.05
+
+
+def test_tags_that_are_not_utf8_and_warnings_of_pyav_do_not_reach_the_user(tmp_path, recwarn):
+    content = encode(path := tmp_path / "a.webm", "libopus", sweeps(2)).read_bytes()
+    path.write_bytes(content.replace(b"Lavf", b"caf\xe9"))
+    recwarn.clear()
+    assert error(read_audio(path)[0], sweeps(2)) < 0.05 and not recwarn
 
 
 def test_bare_aac_is_known_by_its_content_and_keeps_its_priming(tmp_path):

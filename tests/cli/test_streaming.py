@@ -1,8 +1,9 @@
 """Long recordings go through temporary files, and give what they give in memory."""
 
 import shutil
-import tracemalloc
+import sys
 import warnings
+from contextlib import contextmanager
 from types import SimpleNamespace
 
 import numba
@@ -74,36 +75,78 @@ def test_files_give_the_images_of_the_call_in_memory(small, cli, folder, rng, mo
     assert sorted(is_low.mean(1)) == [0, 1]
 
 
+def bytes_in_memory(array):
+    while getattr(array, "base", None) is not None:
+        array = array.base
+    return array.nbytes if isinstance(array, np.ndarray) and array.flags.owndata else 0
+
+
+@contextmanager
+def arrays_in_memory():
+    """Lists the sizes of those that our functions name, and of all that are computed from one on disk.
+
+    The process's own peak would not do: Python's table of interned names may double at any time, by many megabytes.
+    """
+    sizes, mapped = [], scratch._Disk.mapped
+
+    class FromDisk(np.ndarray):
+        def __array_finalize__(self, _):
+            sizes.append(bytes_in_memory(self))
+
+    def note_names(frame, event, result):
+        if event == "return" and frame.f_globals.get("__name__", "").startswith("bss."):
+            sizes.extend(
+                bytes_in_memory(one) for one in (result, *frame.f_locals.values()) if isinstance(one, np.ndarray)
+            )
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(scratch._Disk, "mapped", lambda *given: mapped(*given).view(FromDisk))
+        patch.setattr(np, "asarray", np.asanyarray)
+        earlier = sys.getprofile()
+        sys.setprofile(note_names)
+        try:
+            yield sizes
+        finally:
+            sys.setprofile(earlier)
+
+
 @pytest.mark.filterwarnings("ignore::bss.InputWarning")
 @pytest.mark.parametrize("faulty", [False, True])
 def test_memory_does_not_grow_with_the_length(small, cli, rng, monkeypatch, faulty):
     if faulty:
         monkeypatch.setattr(separation, "examine", lambda mixture, *_: faults(len(mixture)))
-    peaks = []
-    for seconds in (20, 200, 500):
+    largest = []
+    for seconds in (200, 500):
         source = np.repeat(rng.random(4 * seconds) ** 4, FS // 4) * rng.uniform(-0.5, 0.5, seconds * FS)
         mixture = np.transpose([np.roll(source, lag) for lag in range(4 if faulty else 2)])
         soundfile.write("a.wav", mixture + 1e-3 * rng.standard_normal(mixture.shape), FS)
-        tracemalloc.start()
-        status = cli("separate", "a.wav", "-n", 2, "-m", "halves", "--overwrite")[0]
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
-        assert status == 0
+        with arrays_in_memory() as sizes:
+            assert cli("separate", "a.wav", "-n", 2, "-m", "halves", "--overwrite")[0] == 0
+        largest.append(max(sizes))
     one_channel = 4 * 300 * FS
-    assert peaks[2] - peaks[1] < one_channel / 2
+    assert largest[1] - largest[0] < one_channel / 20 and largest[1] < one_channel / 2
 
 
-@pytest.mark.parametrize(("name", "codec", "tracks"), [("a.m4a", "aac", 1), ("a.mov", "pcm_s16le", 2)])
-def test_media_are_decoded_to_disk(small, folder, name, codec, tracks):
-    encode(folder / name, codec, *np.split(sweeps(2), tracks, axis=1))
+@pytest.mark.parametrize(
+    ("name", "codec", "tracks", "copies", "lost"),
+    [
+        ("a.m4a", "aac", 1, 1, ()),
+        ("a.mov", "pcm_s16le", 2, 1, ()),
+        ("a.webm", "libopus", 1, 1, range(9, 14)),
+        ("a.opus", "libopus", 1, 2, ()),
+        ("a.ogg", "flac", 2, 1, ()),
+        ("a.mp3", "libmp3lame", 1, 2, ()),
+    ],
+)
+def test_media_are_decoded_to_disk(small, folder, name, codec, tracks, copies, lost):
+    path = encode(folder / name, codec, *np.split(sweeps(2, 150_000), tracks, axis=1), lost=lost)
+    path.write_bytes(copies * path.read_bytes())
     with warnings.catch_warnings(action="ignore"):
-        whole = read_audio(folder / name)[0]
-        with scratch.on_disk(folder):
-            stored = read_audio(folder / name)[0]
+        whole = read_audio(path)[0]
+        with scratch.on_disk(folder), arrays_in_memory() as sizes:
+            stored = read_audio(path)[0]
+    assert len(whole) == copies * 150_000 and max(sizes) < whole.nbytes / 4
     np.testing.assert_array_equal(stored, whole)
-    while isinstance(stored, np.ndarray):
-        stored = stored.base
-    assert stored is not None
 
 
 @pytest.mark.parametrize("target", [4000, 4000.4, 44100])
