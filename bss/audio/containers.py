@@ -155,20 +155,36 @@ def _w64_fault(file: BinaryIO, size: int) -> str | None:
     return None
 
 
-def _box_fault(file: BinaryIO, size: int) -> str | None:
-    """MP4, M4A and MOV. Only the boxes that matter are held to their length: phones append data of their own."""
-    start, names = 0, []
+def movie_clock(path: Path) -> int | None:
+    """The ticks in a second of an MP4's edit lists, to which they round a track's length."""
+    with path.open("rb") as file:
+        boxes = _boxes(file, path.stat().st_size)
+        index = next((head_of(path, start) for name, start, _ in boxes if name == b"moov"), b"")
+    header = index.partition(b"mvhd")[2]
+    return int.from_bytes(header[20:24] if header[:1] == b"\1" else header[12:16]) or None
+
+
+def _boxes(file: BinaryIO, size: int) -> Iterator[tuple[bytes, int, int]]:
+    """The name, start and stated length of each outer box of an MP4, M4A or MOV file."""
+    start = 0
     while start + 8 <= size:
         file.seek(start)
         length, name = struct.unpack(">I4s", file.read(8))
         if length == 1:
             length = int.from_bytes(file.read(8))
+        yield name, start, length
+        if length < 8:  # Zero means "to the end of the file".
+            return
+        start += length
+
+
+def _box_fault(file: BinaryIO, size: int) -> str | None:
+    """Only the boxes that matter are held to their length: phones append data of their own."""
+    names = []
+    for name, start, length in _boxes(file, size):
         if name in (b"moov", b"moof", b"mdat") and start + length > size:
             return _missing(start + length - size, tolerated=0)
         names.append(name)
-        if length < 8:  # Zero means "to the end of the file".
-            break
-        start += length
     if b"moov" not in names:
         return "its index is missing, as when a recording is not stopped properly"
     return "its last fragment has no samples" if names[-1] == b"moof" else None

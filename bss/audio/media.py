@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from bss.audio import decoding, timeline
+from bss.audio import containers, decoding, timeline
 from bss.audio.decoding import Block, Track
 from bss.base.arrays import Array
 from bss.base.errors import InputError
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _ITUNES_LENGTH = re.compile(r"\s*(?:[0-9a-f]{8} ){3}([0-9a-f]{16})", re.IGNORECASE)
 _MOST_PADDING = 4096
+_COARSEST_CLOCK = 600  # QuickTime's ticks in a second.
 _TIMED = ("mov", "matroska")  # The others have no timestamps but those that FFmpeg makes up.
 
 
@@ -76,7 +77,7 @@ def _decoded(container: InputContainer, container_format: str, path: Path, dtype
     for stream, track in zip(streams, tracks, strict=True):
         tick = float(stream.time_base or 0) * fs
         if container_format == "mov":  # FFmpeg itself removes the padding that WebM states.
-            length = _unpadded_length(stream, track, container.metadata, last_durations[stream.index] * tick)
+            length = _unpadded_length(stream, track, container.metadata, last_durations[stream.index] * tick, path)
             track = replace(track, samples=track.samples[:length])
         # The first packet decides: priming that was cut from it delays the first sample, but is no late start.
         is_late = first_packets[stream.index] - zero > timeline.SHORTEST_GAP
@@ -99,7 +100,7 @@ def _starts(container: InputContainer) -> Iterator[float]:
             yield stream.start_time * float(stream.time_base or 0)
 
 
-def _unpadded_length(stream: AudioStream, track: Track, tags: dict[str, str], last_duration: float) -> int:
+def _unpadded_length(stream: AudioStream, track: Track, tags: dict[str, str], last_duration: float, path: Path) -> int:
     """A codec fills its last frame. Encoders state the true end in one of three ways, the most exact first."""
     decoded, last_samples = len(track.samples), int(track.sizes[-1])
     if (match := _ITUNES_LENGTH.match(tags.get("iTunSMPB", ""))) and 0 <= decoded - int(match[1], 16) < _MOST_PADDING:
@@ -108,5 +109,6 @@ def _unpadded_length(stream: AudioStream, track: Track, tags: dict[str, str], la
     if 0 < last_duration <= last_samples - tick:
         return decoded - last_samples + round(last_duration)
     stated = round((stream.duration or 0) * tick)
-    rounding = max(tick, track.fs / 600)  # A movie's clock may tick only 600 times a second.
+    clock = containers.movie_clock(path) or _COARSEST_CLOCK
+    rounding = 0 if clock % track.fs == 0 and tick < 1.5 else max(tick, track.fs / clock)
     return stated if stated and rounding < decoded - stated < _MOST_PADDING else decoded

@@ -36,7 +36,7 @@ def test_an_mp3_that_does_not_count_its_frames_is_read_whole(tmp_path, channels,
     signal = loud_then_plain(channels, fs)
     content = counted(signal, fs)
     (path := tmp_path / "a.mp3").write_bytes(
-        before + content[content.index(content[:2], 200) :]
+        before + content[content.index(content[:2], 180) :]
     )  # Without Xing's frame.
     decoded = read_audio(path)[0]
     assert len(signal) + DELAY <= len(decoded) == header(path).samples <= len(signal) + DELAY + 2304

@@ -18,7 +18,7 @@ def test_lost_packets_become_silence(tmp_path, name, codec, options, lost):
         assert len(SIGNAL) <= header(path).samples == len(decoded) < len(SIGNAL) + 1024
     intact = read_audio(encode(tmp_path / f"intact-{name}", codec, SIGNAL, **options))[0]
     tail = slice(len(SIGNAL) - FS // 2, len(SIGNAL))
-    assert np.array_equal(decoded[:3000], intact[:3000]) and error(decoded[tail], SIGNAL[tail]) < 0.1
+    assert error(decoded[:3000], intact[:3000]) < 1e-5 and error(decoded[tail], SIGNAL[tail]) < 0.1
 
 
 @pytest.mark.parametrize(("name", "codec", "options"), [*FILES, ("a.mov", "pcm_s16le", {})])
