@@ -1,4 +1,4 @@
-"""Runs our code and that of the last release, each in a process of its own."""
+"""Runs our code and that of a release, each in a process of its own."""
 
 import compileall
 import inspect
@@ -18,7 +18,6 @@ from typing import Any
 from bss.base.errors import InputError
 from bss.base.files import cache_folder
 
-RELEASE = "8ba32db"
 OURS = Path(__file__).resolve().parents[1]
 
 # Linux only. getrusage would count the parent's memory too.
@@ -35,35 +34,38 @@ result = {name}(*pickle.loads((folder / "arguments").read_bytes()))
 
 @dataclass(frozen=True)
 class Finished:
-    """What a function returned, the wall time and peak memory of its whole process, and what that wrote to stderr."""
+    """What a function returned, the wall time and peak memory of its whole process, and what that printed."""
 
     result: Any
     seconds: float
     gigabytes: float
-    messages: str
+    output: str
 
 
-def release() -> Path:
-    """The folder that BSS_RELEASE names, or else a copy of the release in the cache, made from git's history."""
-    if named := os.environ.get("BSS_RELEASE"):
-        if not Path(named, "bss", "__init__.py").is_file():
-            raise InputError(f"BSS_RELEASE is {named}, which is not a checkout of bss-bench")
-        return Path(named).resolve()
-    folder = cache_folder() / "releases" / RELEASE
+def release(commit: str) -> Path:
+    """A copy of that commit in the cache, made from git's history. The path of a checkout stands for itself."""
+    if Path(commit, "bss", "__init__.py").is_file():
+        return Path(commit).resolve()
+    try:
+        name = _git("rev-parse", "--verify", "--end-of-options", f"{commit}^{{commit}}").decode().strip()
+    except (OSError, subprocess.CalledProcessError):
+        raise InputError(
+            f"git cannot find the commit {commit!r} in {OURS}. Use a clone with its whole history, "
+            "or give the path of a checkout."
+        ) from None
+    folder = cache_folder() / "releases" / name
     if not folder.is_dir():
-        try:
-            archive = subprocess.run(["git", "archive", RELEASE], cwd=OURS, check=True, capture_output=True).stdout
-        except (OSError, subprocess.CalledProcessError):
-            raise InputError(
-                f"git cannot find release {RELEASE} in {OURS}. Use a clone with its whole history, "
-                "or set BSS_RELEASE to a checkout of that commit."
-            ) from None
+        archive = _git("archive", name)
         folder.parent.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(dir=folder.parent) as scratch, tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(Path(scratch, RELEASE), filter="data")
-            Path(scratch, RELEASE).rename(folder)
+            files.extractall(Path(scratch, name), filter="data")
+            Path(scratch, name).rename(folder)
         compile_sources(folder)
     return folder
+
+
+def _git(*words: str) -> bytes:
+    return subprocess.run(["git", *words], cwd=OURS, check=True, capture_output=True).stdout
 
 
 def compile_sources(checkout: Path) -> None:
@@ -93,7 +95,7 @@ def run_in(
         if process.returncode:
             raise RuntimeError(f"{function.__name__} failed in {checkout}:\n{process.stderr}")
         result, gigabytes = pickle.loads(Path(folder, "result").read_bytes())
-    return Finished(result, seconds, gigabytes, process.stderr)
+    return Finished(result, seconds, gigabytes, process.stdout)
 
 
 def command_in(checkout: Path, *words: object, environment: Mapping[str, str] | None = None) -> Finished:
@@ -102,10 +104,12 @@ def command_in(checkout: Path, *words: object, environment: Mapping[str, str] | 
 
 
 def _command(words: list[str]) -> None:
+    import runpy
     import sys
 
-    from bss.cli.main import main
-
     sys.argv = ["bss", *words]
-    if status := main():
-        sys.exit(status)
+    try:
+        runpy.run_module("bss", run_name="__main__")
+    except SystemExit as ending:
+        if ending.code:
+            raise

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Iterator
 
 from benchmarks.checkouts import OURS
-from benchmarks.measuring import NOT_RUN, Row, target_row, timed
+from benchmarks.measuring import Row, target_row, timed
 from bss.base.errors import InputError
 from bss.bench.workspace import Workspace
 from bss.numerics.threads import thread_count
@@ -36,5 +36,5 @@ def run() -> Iterator[list[Row]]:
         raise InputError(f"bss bench ended with status {finished.returncode} after {seconds / 60:.1f} minutes")
     what, minutes = f"The papers' {len(names)} experiments, on {cores} cores", seconds / 60
     is_met = minutes <= _TARGET_MINUTES and cores <= _TARGET_CORES
-    yield [target_row(what, NOT_RUN, f"{minutes:.1f} min", f"{_TARGET_MINUTES} min on {_TARGET_CORES}", is_met)]
+    yield [target_row(what, f"{minutes:.1f} min", f"{_TARGET_MINUTES} min on {_TARGET_CORES}", is_met)]
     yield [{"Experiments": ", ".join(names)}]

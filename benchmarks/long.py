@@ -14,7 +14,7 @@ import soundfile
 
 import bss
 from benchmarks.checkouts import OURS, command_in
-from benchmarks.measuring import NOT_RUN, Row, mean_sdr, talkers, target_row
+from benchmarks.measuring import Row, mean_sdr, talkers, target_row
 from bss.audio.files import read_excerpt, resample
 from bss.base.arrays import Array
 from bss.base.files import cache_folder
@@ -41,8 +41,8 @@ def run(scene_seconds: int = 120, repeats: int = 30, excerpts: int = 6) -> Itera
     pace, memory = scene_seconds * repeats / finished.seconds, finished.gigabytes
     what = f"{scene_seconds * repeats / 60:g} minutes of 48 kHz stereo"
     yield [
-        target_row(f"{what}: faster than real time", NOT_RUN, f"{pace:.1f} times", "5 times", pace >= 5),
-        target_row(f"{what}: memory", NOT_RUN, f"{memory:.2f} GB", "1.5 GB", memory <= 1.5),
+        target_row(f"{what}: faster than real time", f"{pace:.1f} times", "5 times", pace >= 5),
+        target_row(f"{what}: memory", f"{memory:.2f} GB", "1.5 GB", memory <= 1.5),
     ]
     yield [
         {"Excerpts": "Cut from the outputs", "SDR (dB)": f"{_in_one_order(truths, found):.2f}"},

@@ -14,16 +14,15 @@ import numpy as np
 import yaml
 
 import bss
-from benchmarks.checkouts import RELEASE
 from bss.base.arrays import Array
 from bss.bench.workspace import Workspace
 from bss.methods.registry import all_methods
+from bss.report.tables.formats import markdown_grid
 from bss.scenes.scene import Scene
 
 Row = dict[str, str]
 
 RESULTS = Path(__file__).parent / "results"
-NOT_RUN = "not run"
 
 _PACKAGES = ("numpy", "numba", "mir_eval", "museval", "fast_bss_eval", "norbert", "pyroomacoustics", "ssspy")
 
@@ -110,17 +109,15 @@ def scored_comparison(task: str, peer: str, ours: Measured, theirs: Measured, ta
     }
 
 
-def target_row(what: str, release: str, ours: str, target: str, met: bool) -> Row:
-    """A row of the page `targets`. `checkouts` and `footprint` measure the release."""
-    return {"What": what, f"Release {RELEASE}": release, "Ours": ours, "Target": target, "Met": "yes" if met else "no"}
+def target_row(what: str, ours: str, target: str, met: bool) -> Row:
+    return {"What": what, "Ours": ours, "Target": target, "Met": "yes" if met else "no"}
 
 
-def page(benchmark: ModuleType, threads: int) -> str:
+def page(benchmark: ModuleType, threads: int, **settings: Any) -> str:
     """A benchmark's docstring, the tables that its `run` yields, and what they were measured with."""
     parts = [f"# {benchmark.__doc__}".strip()]
-    for rows in benchmark.run():
-        lines = [list(rows[0]), ["---"] * len(rows[0]), *(list(row.values()) for row in rows)]
-        parts.append("\n".join(f"| {' | '.join(line)} |" for line in lines))
+    for rows in benchmark.run(**settings):
+        parts.append(markdown_grid(list(rows[0]), [list(row.values()) for row in rows]))
     versions = ", ".join(f"{name} {version(name)}" for name in _PACKAGES)
     parts.append(
         f"Measured with {threads} threads on {platform.machine()}, Python {platform.python_version()}, {versions}."

@@ -1,14 +1,15 @@
-"""How near the two main kernels come to this machine's limits, which two trivial kernels measure.
+"""The two main kernels against this machine's limits
 
-Everything is in single precision, on all threads. Operations are counted from the equations, with a division or a root
-as one. Bytes are those of the arrays that a call reads and writes, whether or not a cache holds them.
+Two trivial kernels measure the limits. Everything is in single precision, on all threads. Operations are counted from
+the equations, with a division or a root as one.
+Bytes are those of the arrays that a call reads and writes, whether or not a cache holds them.
 """
 
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from benchmarks.measuring import Row, timed
+from benchmarks.measuring import Row, talkers, timed
 from bss.base.arrays import Array
 from bss.clustering.cacgmm import cluster, shape_matrices_from, whitened_covariances
 from bss.gaussian.kernels.whitened import expectation_pass
@@ -79,7 +80,12 @@ def _kernels(mixture: Array, fs: int) -> Iterator[tuple[str, Callable[[], object
     )
 
 
-def rows(mixture: Array, fs: int) -> Iterator[Row]:
+def run() -> Iterator[list[Row]]:
+    scene = talkers()
+    yield list(_rows(scene.mixture, scene.fs))
+
+
+def _rows(mixture: Array, fs: int) -> Iterator[Row]:
     most_operations, most_bytes = limits()
     for name, call, operations, moved in _kernels(mixture, fs):
         seconds = timed(call, 20)[0]

@@ -12,6 +12,27 @@ from bss.methods.registry import all_methods
 
 METHODS = [method for method in all_methods().values() if not method.estimates]
 
+# The images of any other method must sum to the mixture.
+EXACT_DB = -120
+# Each bin is projected on one source's mixing vector, or a part of it is left to a model of noise.
+LEAVE_A_REST = {
+    *("binary-mask", "oracle-binary-mask", "semi-blind-binary-mask", "panned-mask"),
+    *("rank1", "rank1-erb", "rank1-nmf", "rank1-nmf-anechoic", "oracle-rank1-nmf", "nmf-random"),
+}
+# They invert the mixing, which reaches every channel only if there are as many sources.
+INVERT = {"auxiva", "ilrma", "pra-auxiva", "pra-ilrma", "l1", "oracle-l1", "semi-blind-l1"}
+# They shrink their estimates, or drop what their model does not explain.
+SHRINK = {"duet-gmm", "duet-gmm-informed", "sparse-em", "sparse-vb", "subband-ilrma"}
+
+
+def largest_rest_db(method, sources, channels):
+    """How much of the mixture may be in none of the images."""
+    if method.name in SHRINK:
+        return -2
+    if method.name in LEAVE_A_REST or (method.name in INVERT and channels > sources):
+        return -10
+    return -95 if method.name.startswith(("pra-", "ssspy-")) else EXACT_DB
+
 
 def brief(method):
     if method.missing_packages:
@@ -38,9 +59,9 @@ def test_the_contract(method, scenes):
         np.testing.assert_array_equal(
             run_in_experiment(method, problem_for(scene, method, options), options).estimates, images
         )
-        assert (
-            method.task == "localization" or 0.1 < np.linalg.norm(images.sum(0)) / np.linalg.norm(scene.mixture) < 1.5
-        )
+        if method.task != "localization":
+            rest = np.linalg.norm(images.sum(0) - scene.mixture) / np.linalg.norm(scene.mixture)
+            assert rest < 10 ** (largest_rest_db(method, len(images), images.shape[2]) / 20), scene.name
     assert applied and method.description
 
 

@@ -206,8 +206,7 @@ def test_the_full_rank_oracle_can_leave_out_the_noise(rng):
 
 
 @pytest.mark.parametrize("name", ["binaural", "measured", "circle", "conversation", "noise"])
-def test_the_real_recordings_give_the_frozen_audio(shared, monkeypatch, tmp_path, name):
-    monkeypatch.setenv("BSS_DATA_FROM", str(shared / "open"))
+def test_the_real_recordings_give_the_frozen_audio(real_recordings, monkeypatch, tmp_path, name):
     monkeypatch.setenv("BSS_CACHE", str(tmp_path))
     spec = listed(name)[0]
     scene = spec.build()  # Which checks the signature.
