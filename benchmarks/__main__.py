@@ -13,9 +13,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: {', '.join(NAMES)}; also {', '.join(SLOW)}")
     parser.add_argument("--threads", type=int, default=2, help="for us and for the peers alike (default: 2)")
-    parser.add_argument(
-        "--release", default=LAST_RELEASE, metavar="COMMIT", help="or a checkout (default: %(default)s)"
-    )
+    parser.add_argument("--release", default=LAST_RELEASE, metavar="COMMIT", help="default: %(default)s")
     parser.add_argument("--scenes", type=int, default=4, help="of each condition, for release (default: %(default)s)")
     arguments = parser.parse_args()
     if arguments.scenes < 1:

@@ -1,8 +1,8 @@
 """Beside a release
 
 The release and our code run in turn, each in processes of its own, through public names only and with the same
-packages. Times are of talkers at a T60 of 250 ms, and memory is the peak of the whole process. Quality is the mean image
-SDR on the first test scenes of each condition of the standard suite; our code builds and scores them for both.
+packages. Times are of talkers at a T60 of 250 ms, and memory is the peak of the whole process. Quality is the mean
+image SDR on the first test scenes of each condition of the standard suite; our code builds and scores them for both.
 """
 
 import json

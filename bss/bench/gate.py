@@ -17,6 +17,7 @@ import numpy as np
 
 from bss.base.errors import InputError, unknown, warn
 from bss.base.files import shipped, write_bytes
+from bss.base.ownership import beginning, refuse_foreign
 from bss.bench import baseline
 from bss.bench.baseline import DATASET, Entry, read_baseline
 from bss.bench.evaluation import EvaluationRules, evaluate
@@ -32,6 +33,8 @@ _OWN_TIME_LIMIT = 200  # Seconds for one of their short scenes, with time to com
 _DITHER = 1e-6  # Of each sample, or -120 dB: a little more than other packages or processors change a scene.
 _MOST_DITHERS = 8
 _STEADY_SHARE = 0.02  # Of the least tolerance. A method that the first dither moves less gets no second.
+
+_JUNIT_SUITE = "bss check"
 
 Verdict = Literal["ok", "better", "skipped", "regression", "failed", "no baseline"]
 
@@ -330,6 +333,11 @@ def _unit(metric: str) -> str:
     return CATALOG[metric].unit or metric
 
 
+def check_junit_path(path: Path) -> None:
+    """An earlier report may be replaced, and so may an empty file, as `mktemp` makes it."""
+    refuse_foreign([path], lambda old: f'name="{_JUNIT_SUITE}"' in beginning(old) or not old.stat().st_size)
+
+
 def write_junit(path: Path, comparisons: Sequence[Comparison]) -> None:
     counts = {
         "tests": len(comparisons),
@@ -337,7 +345,7 @@ def write_junit(path: Path, comparisons: Sequence[Comparison]) -> None:
         "skipped": sum(one.verdict == "skipped" for one in comparisons),
     }
     root = ElementTree.Element("testsuites")
-    suite = ElementTree.SubElement(root, "testsuite", {key: str(n) for key, n in counts.items()}, name="bss check")
+    suite = ElementTree.SubElement(root, "testsuite", {key: str(n) for key, n in counts.items()}, name=_JUNIT_SUITE)
     for one in comparisons:
         case = ElementTree.SubElement(suite, "testcase", classname="bss.check", name=one.method)
         if not one.passed or one.verdict == "skipped":

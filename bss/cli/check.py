@@ -16,6 +16,8 @@ from bss.report.tables.formats import Table
 def run(arguments: Namespace) -> int:
     workspace = Workspace(Path())
     checks = gate.checks_for(workspace, arguments.methods, arguments.dataset, arguments.metric)
+    if not arguments.update:
+        gate.check_junit_path(arguments.junit)
     finished = count(1)
     with progress_bar("Methods") as progress:
         measured = gate.measure(

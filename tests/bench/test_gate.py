@@ -235,6 +235,14 @@ def test_a_wrong_metric_or_dataset_is_refused(cli, words, message):
     assert status == 2 and message in error
 
 
+def test_the_report_replaces_only_an_earlier_report(cli, folder):
+    gate.write_junit(folder / "earlier.xml", [])
+    gate.check_junit_path(folder / "earlier.xml")
+    mine = write(folder / "work/check.xml", "<mine/>")
+    status, _, error = cli("check", "mixture")
+    assert (status, mine.read_text()) == (2, "<mine/>") and "check.xml was not written by bss" in error
+
+
 def test_a_named_method_that_lacks_its_package_fails(tmp_path):
     write(tmp_path / "methods/net.py", NET.replace('"net"', '"net", packages=["no_such_package"]'))
     write(tmp_path / "datasets/gate.yaml", TINY_ROOMS)
