@@ -13,13 +13,13 @@ from bss.transforms.covariance import local_average, outer_products
 from bss.transforms.stft import Stft
 
 _WINDOW = 0.032  # Short, to catch the direct sound before its echoes.
-_BAND = (200.0, 7500.0)
+_BAND = (200.0, 7500.0)  # Hertz. Lower, phases hardly differ; higher, speech is too weak.
 _WIDEST = 1.05  # Metres searched when the spacing is unknown.
-_MOST_FRAMES = 1500
-_CANDIDATES = 400
-_SHARPNESS = 6
-_PANS = np.radians(np.arange(0, 180, 0.5))
-_DIRECT_TO_REVERBERANT_DB = np.array([-6.0, -3, 0, 3, 6, 10, 15, 20, 30])
+_MOST_FRAMES = 1500  # Bounds the cost. More add nothing.
+_CANDIDATES = 400  # The clearest frames, each of which proposes a delay for every pair of channels.
+_SHARPNESS = 6  # The power of a match, so that a direction between two sources earns little from either.
+_PANS = np.radians(np.arange(0, 180, 0.5))  # Half a turn, since a gain's sign is arbitrary.
+_DIRECT_TO_REVERBERANT_DB = np.array([-6.0, -3, 0, 3, 6, 10, 15, 20, 30])  # The ratios that are tried.
 
 # The direct-to-reverberant ratio from which a room counts as dry.
 DRY_DB = 6.0
@@ -27,8 +27,10 @@ DRY_DB = 6.0
 
 @dataclass(frozen=True)
 class Directions:
-    """delays, gains: (sources, channels), against the first channel and of unit norm.
+    """Where the sources seem to be.
 
+    delays: (sources, channels) in seconds, against the first channel
+    gains: (sources, channels), of unit norm
     spacings: (channels, channels) in metres; None where the sources are panned and there is no array
     direct_to_reverberant: in dB, common to all sources
     """

@@ -1,4 +1,7 @@
-"""The blind starts that several recipes share: the sources' directions, masks from them, and first images."""
+"""The blind starts that several recipes share: the sources' directions, masks from them, and first images.
+
+Shapes use J sources, F frequencies, N frames and I channels. Windows are in seconds, and frequencies in hertz.
+"""
 
 import logging
 from dataclasses import replace
@@ -27,6 +30,7 @@ CACGMM_ITERATIONS = 20
 
 # A start that trusts the direct path more than it deserves separates better.
 _CONFIDENCE_DB = 12.0
+_START_ITERATIONS = 8  # Enough to learn the room, and too few for a class to drift to another source.
 
 
 def starting_images(problem: Problem, start: MaskStart) -> Array:
@@ -70,7 +74,8 @@ def blind_masks(problem: Problem, spectrogram: Spectrogram, directions: Directio
     coefficients = (
         spectrogram.coefficients if spectrogram.coefficients.shape[1] == 2 else spectrogram.coefficients[:, pair]
     )
-    packed_covariances, activity = whitened_covariances(coefficients), Activity(coefficients, spectrogram.frequencies)
+    packed_covariances = whitened_covariances(coefficients)
+    activity = Activity(coefficients, spectrogram.frequencies)
     masks = masks_from_directions(
         coefficients, spectrogram.frequencies, directions.first(problem.n_sources + 1).at(pair)
     )
@@ -80,12 +85,17 @@ def blind_masks(problem: Problem, spectrogram: Spectrogram, directions: Directio
 
 
 def equal_variances(power: Array, sources: int) -> Array:
+    """(J, F, N) equal shares of the mixture's (F, N) power."""
     return np.repeat(power[None] / sources + 1e-12, sources, axis=0)
 
 
 def masks_from_directions(coefficients: Array, frequencies: Array, directions: Directions) -> Array:
+    """(J, F, N) masks from (F, 2, N) coefficients, by a short full-rank EM that starts at the `directions`."""
     trusted = replace(directions, direct_to_reverberant=directions.direct_to_reverberant + _CONFIDENCE_DB)
-    covariances, observed = trusted.covariances(frequencies), local_average(outer_products(coefficients))
+    covariances = trusted.covariances(frequencies)
+    observed = local_average(outer_products(coefficients))
     variances = FreeVariances(equal_variances(observed[:, :2].sum(1), len(covariances)))
-    powers = summed_powers(fit(observed, FullRank(covariances), variances, 8).posterior.images(coefficients))
+    powers = summed_powers(
+        fit(observed, FullRank(covariances), variances, _START_ITERATIONS).posterior.images(coefficients)
+    )
     return np.asarray(powers / powers.sum(0))

@@ -1,4 +1,7 @@
-"""The steps that recipes have in common: from a signal to covariances, and from a model back to images."""
+"""The steps that recipes have in common: from a signal to covariances, and from a model back to images.
+
+Shapes use J sources, F frequencies, N frames and I channels. Windows are in seconds, and frequencies in hertz.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -32,19 +35,26 @@ class Spectrogram:
 
     @classmethod
     def overlapping(cls, signal: Array, fs: int, window: float, single: bool = False) -> "Spectrogram":
-        """A linear STFT whose frames overlap by three quarters, as most recent methods use."""
+        """A linear STFT whose frames overlap by three quarters, as most recent methods use.
+
+        signal: (samples, I), at `fs` hertz
+        single: compute in single precision
+        """
         return cls(signal, replace(stft.Stft.lasting(window, fs, overlap=4), single=single))
 
     @property
     def frequencies(self) -> Array:
+        """(F,)."""
         return self.transform.frequencies
 
     @cached_property
     def coefficients(self) -> Array:
+        """Complex, (F, I, N). A filter bank has several rows for each of its F bands."""
         return self.transform.analyse(self.signal)
 
     @cached_property
     def observed(self) -> Array:
+        """The empirical covariance of each bin, packed as (F, I * I, N)."""
         return self.transform.covariances(self.coefficients)
 
     @cached_property
@@ -58,7 +68,7 @@ class Spectrogram:
         return np.asarray(powers / powers.sum(0))
 
     def masked(self, masks: Array) -> Array:
-        """The images that (J, F, N) masks on an STFT give."""
+        """The (J, samples, I) images that (J, F, N) masks on an STFT give."""
         x = self.coefficients
         return np.stack(
             [self.transform.synthesise(mask[:, None].astype(x.real.dtype) * x, len(self.signal)) for mask in masks]
@@ -93,9 +103,11 @@ class Spectrogram:
         return np.stack([self.transform.synthesise(image, len(self.signal)) for image in coefficients])
 
     def filtered(self, posterior: Posterior) -> Array:
+        """The Wiener filter's (J, samples, I) images."""
         return self.signals(posterior.images(self.coefficients, self.transform.band_of_row))
 
     def separated(self, spatial: SpatialModel, spectral: SpectralModel, iterations: int) -> Array:
+        """The (J, samples, I) images after EM from these starts."""
         return self.filtered(fit(self.observed, spatial, spectral, iterations, traced=False).posterior)
 
 

@@ -19,14 +19,16 @@ from bss.transforms.stft import Stft
 
 _log = logging.getLogger("bss")
 
-LOW_RATE = 16000
+LOW_RATE = 16000  # Hertz. Speech has little power above half of it.
 
-_LEAST_SPLIT_RATE = 22050
+_LEAST_SPLIT_RATE = 22050  # Below it, the split would cost more than it saves.
 _LEAST_LOW_SHARE = 0.8  # Of the power. With less, a whole source may lie in the high band.
 _TOP_OCTAVE_HZ = (3600.0, 7200.0)  # Above it, the resampler's filter fades.
-_WINDOW = 0.064
-_CLUSTERED_CHANNELS = 4
-_LAGS_PER_SAMPLE = 16
+_WINDOW = 0.064  # Seconds. Rooms ring only briefly at high frequencies.
+_CLUSTERED_CHANNELS = 4  # More would cost much, for a band that holds little.
+_LAGS_PER_SAMPLE = 16  # A delay must be this exact to predict the phase at three times the low band's top.
+_LEAST_PRIOR = 1e-3  # Lets a source that is silent in the top octave still have a bin.
+_CLUSTERING_ITERATIONS, _EM_ITERATIONS = 3, 6  # Few, because the start is good.
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Bands:
         return cls(problem, replace(problem, mixture=mixture, fs=LOW_RATE))
 
     def joined(self, low_images: Array) -> Array:
-        """From the images of `low` to those of `whole`, which sum to its mixture."""
+        """From the (sources, samples, channels) images of `low` to those of `whole`, which sum to its mixture."""
         if self.low is self.whole:
             return low_images
         mixture, fs = self.whole.mixture, self.whole.fs
@@ -70,23 +72,27 @@ def _resampled(signal: Array, fs: int, target: int) -> Array:
 
 
 def _high_spectra(stft: Stft, rest: Array, low_images: Array) -> Array:
-    """(J, F, I, N), with zeros in the low band."""
+    """(sources, frequencies, channels, frames), from the (samples, channels) `rest` that the low band has left."""
     coefficients = stft.analyse(rest)
     high = slice(np.searchsorted(stft.frequencies, _TOP_OCTAVE_HZ[1]), None)
-    low_stft, times = replace(Stft.lasting(_WINDOW, LOW_RATE), single=True), stft.frame_times(coefficients.shape[2])
+    low_stft = replace(Stft.lasting(_WINDOW, LOW_RATE), single=True)
+    times = stft.frame_times(coefficients.shape[2])
     levels, covariances = [], []
     for image in low_images:
         spectrum = low_stft.analyse(image)
         level = summed_powers(spectrum[slice(*np.searchsorted(low_stft.frequencies, _TOP_OCTAVE_HZ))]).sum(0)
         levels.append(np.interp(times, low_stft.frame_times(len(level)), np.sqrt(level)))
         covariances.append(_extrapolated(spectrum, stft.frequencies[high]))
-    priors = (np.array(levels) / np.sum(levels, axis=0) + 1e-3)[:, None]
-    start, some = np.array(covariances), slice(_CLUSTERED_CHANNELS)
+    priors = (np.array(levels) / np.sum(levels, axis=0) + _LEAST_PRIOR)[:, None]
+    start = np.array(covariances)
+    some = slice(_CLUSTERED_CHANNELS)
     masks = cluster(
-        normalised_covariances(coefficients[high, some]), pack(start[..., some, some]), 3, priors
+        normalised_covariances(coefficients[high, some]), pack(start[..., some, some]), _CLUSTERING_ITERATIONS, priors
     ).posteriors
     spectra = np.zeros((len(masks), *coefficients.shape), coefficients.dtype)
-    spectra[:, high] = WhitenedModel.from_masks(coefficients[high], masks).with_covariances(start).iterated(6).images()
+    spectra[:, high] = (
+        WhitenedModel.from_masks(coefficients[high], masks).with_covariances(start).iterated(_EM_ITERATIONS).images()
+    )
     return spectra
 
 

@@ -16,7 +16,7 @@ from bss.methods.spectrogram import Spectrogram
 from bss.numerics.hermitian import adjoint, unit_trace
 from bss.transforms.covariance import outer_products, summed_powers
 
-RATE = 8000  # The network hears nothing above 4 kHz.
+RATE = 8000  # Hertz. The network hears nothing above 4 kHz.
 
 # A covariance from a source's image is the sharper start. One from its mask leaves it room to move.
 _FROM_IMAGE = 0.8
@@ -24,7 +24,11 @@ _FROM_IMAGE = 0.8
 
 @dataclass(frozen=True)
 class NeuralPass:
-    """`coefficients` are those of `spectrogram`, and in stereo those of the previous frame as two more channels."""
+    """The state of EM between two calls of the network.
+
+    coefficients: those of `spectrogram`, and in stereo those of the previous frame too: (frequencies, channels, frames)
+    observed: their outer products, packed as (frequencies, channels**2, frames)
+    """
 
     spectrogram: Spectrogram
     coefficients: Array
@@ -57,7 +61,6 @@ class NeuralPass:
     def advanced(self, iterations: int) -> "NeuralPass":
         """After so many iterations, of which the last one asks the network."""
         done = fit(self.observed, self.spatial, replace(self.spectral, wait=iterations - 1), iterations, traced=False)
-        assert isinstance(done.spectral, NeuralVariances)
         return replace(self, spatial=done.spatial, spectral=done.spectral)
 
     def posterior(self) -> Posterior:

@@ -16,6 +16,7 @@ from bss.gaussian.whitened import WhitenedModel
 from bss.methods.auto.settings import Settings
 from bss.methods.spectrogram import Spectrogram
 from bss.transforms.covariance import summed_powers
+from bss.transforms.stacking import stacked_frames
 
 _REPAIRS = 3  # Each settles the harmonics that the one before has made predictable.
 _CHEAP_CHANNELS = 4  # With more, an iteration costs several times as much.
@@ -90,6 +91,4 @@ def _with_half_the_iterations(settings: Settings) -> Settings:
 
 def with_previous(coefficients: Array) -> Array:
     """Reverberation carries each frame into the next, so the previous frame serves as two more microphones."""
-    stacked = np.empty((len(coefficients), 4, coefficients.shape[2]), coefficients.dtype)
-    stacked[:, :2], stacked[:, 2:, 1:], stacked[:, 2:, 0] = coefficients, coefficients[..., :-1], 0
-    return stacked
+    return stacked_frames(coefficients, range(2))
