@@ -24,7 +24,7 @@ from bss.bench.workflow.tasks import Batch, Run, Variant
 from bss.methods.plugins import chosen_method
 from bss.methods.registry import find_method, is_built_in
 from bss.metrics.catalog import CATALOG
-from bss.metrics.hints import SILENCES
+from bss.metrics.hints import HINT_MARK
 from bss.metrics.measuring import require_packages
 from bss.recording.problem import Problem
 from bss.scenes.scene import Scene
@@ -125,9 +125,10 @@ def _run(variant: Variant, scenes: Iterable[Scene], protocol: EvaluationRules, v
         raise errors[0] if errors else MethodFailure(f"{variant.label} {causes[0]}")
     if causes:
         warn(f"{variant.label} failed on {len(causes)} of {len(records)} scenes: {causes[0]}")
-    hinted = ({one.get("cause") for one in record["sources"]} - {None, *SILENCES} for _, record in records)
-    for hint, count in Counter(hint for hints in hinted for hint in sorted(hints)).items():
-        warn(f"{variant.label}, on {count} of {len(records)} scenes: {hint}")
+    noted = Counter(cause for _, record in records for cause in {one.get("cause", "") for one in record["sources"]})
+    for cause, count in sorted(noted.items()):
+        if cause.startswith(HINT_MARK):
+            warn(f"{variant.label}, on {count} of {len(records)} scenes: {cause.removeprefix(HINT_MARK)}")
     return records
 
 

@@ -29,8 +29,7 @@ _LARGEST_STEP_DB = 10  # So that a shared start or end does not decide.
 _STEADY_DB = 3  # Noise moves less, and tells nothing.
 _UNRELATED = 0.3
 
-# The causes of a score that need no remedy. Every other cause of a scored source is a hint.
-SILENCES = ("silent estimate", "silent reference")
+HINT_MARK = "hint: "  # Tells a hint from the other causes in a table of scores.
 
 _BATCH = "If the shape is (batch, samples, sources), score each item on its own, as (sources, samples)."
 

@@ -9,7 +9,7 @@ from bss.base.arrays import Array
 from bss.base.errors import InputError
 from bss.metrics.blocks import Sources, sounding
 from bss.metrics.framewise import framewise_scores
-from bss.metrics.hints import hints
+from bss.metrics.hints import HINT_MARK, hints
 from bss.metrics.perceptual import perceptual_scores
 from bss.metrics.scorers import scorer_for
 from bss.metrics.single_channel import best_order, si_sdr, source_sdr
@@ -105,4 +105,4 @@ def storage_faults(references: Array, estimates: Array, order: Array, values: di
     causes: dict[int, list[str]] = {}
     for hint in found:
         causes.setdefault(hint.source, []).append(hint.cause)
-    return {source: "; ".join(listed) for source, listed in causes.items()}
+    return {source: HINT_MARK + "; ".join(listed) for source, listed in causes.items()}
