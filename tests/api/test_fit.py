@@ -133,7 +133,7 @@ def late(mixture, channels):
 
 FAULTS = {
     "inverted polarity": lambda x, rng: x * [1, -1, 1],
-    "an offset of": lambda x, rng: late(x, [1, 2]),
+    "an offset of": lambda x, rng: late(x, [2]),  # The other two go on alone, which takes a second fit.
     "steady noise": lambda x, rng: np.column_stack([x[:, :2], x.std() * rng.standard_normal(len(x))]),
     "is a copy": lambda x, rng: np.column_stack([x[:, ::2], x[:, 0] + 1e-3 * x.std() * rng.standard_normal(len(x))]),
 }
