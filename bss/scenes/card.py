@@ -13,6 +13,7 @@ from bss.acoustics import units
 from bss.base import limits
 from bss.base.cards import FORMAT_VERSION, Card, LocalPath, Name, OneOrMore, Version
 from bss.base.errors import InputError, suggestion
+from bss.base.names import legible
 from bss.scenes.rooms.simulation import Chosen, DrySources
 from bss.scenes.scene import Blueprint, Factors, SceneSpec, seed_of
 from bss.scenes.sources.composer import compose
@@ -76,8 +77,8 @@ class DatasetCard(Card):
 
     def spec(self, name: str, factors: Factors, seconds: float, blueprint: Blueprint) -> SceneSpec:
         name = "_".join(filter(None, [*self.labels.values(), name])) or "scene"
-        factors = {**self.labels, **factors}
-        return SceneSpec(name, factors, seed_of(self.seed, name), seconds, blueprint, self._unit(factors))
+        factors = {key: legible(one) if isinstance(one, str) else one for key, one in (self.labels | factors).items()}
+        return SceneSpec(legible(name), factors, seed_of(self.seed, name), seconds, blueprint, self._unit(factors))
 
     def _unit(self, factors: Factors) -> str:
         for factor in self.independent_unit or []:
