@@ -52,10 +52,10 @@ def test_scores_and_errors_name_such_a_file(terminal):
     assert terminal("separate", f"{NAME}.flac")[::2] == (2, b"error: caf\\udce9.flac: no such file\n")
 
 
-def test_a_scene_with_such_a_name_is_exported_under_it(terminal):
+def test_a_scene_with_such_a_name_gets_one_that_tables_can_hold(terminal):
     (scene := Path("takes", NAME)).mkdir(parents=True)
     for number in (1, 2):
         encode(Path("a.wav"), "pcm_s16le", sweeps(2) / number).rename(scene / f"source_{number}.wav")
     write("datasets/takes.yaml", "{kind: folder, folder: ../takes}")
     assert terminal("export", "takes", NAME)[:2] == (0, b"caf\xe9/takes\n")
-    assert len(list(Path(NAME).glob("takes/caf*/mixture.wav"))) == 1
+    assert Path(NAME, "takes/caf%E9/mixture.wav").is_file()
