@@ -1,5 +1,6 @@
 """Writes an experiment's folder in results/."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,6 +21,7 @@ from bss.bench.workflow.collection import Record, records_of, score_table
 from bss.bench.workflow.run_files import SHOWCASE_SECONDS, load_showcase
 from bss.bench.workflow.tasks import Experiment
 from bss.bench.workspace import Workspace
+from bss.metrics.hints import HINT_MARK
 from bss.report.figures.showcase import Showcase, Take, render_showcase
 from bss.report.tables.formats import write_csv
 from bss.scenes.scene import load_scenes
@@ -57,7 +59,7 @@ def _write(workspace: Workspace, experiment: Experiment, folder: Path, stored_sc
         "problems": _problems(tables["scores"]) if experiment.runs else [],
         "showcases": [render_showcase(one, folder) for one in _showcases(workspace, experiment, tables.get("scores"))],
     }
-    if warnings := _warnings(records):
+    if warnings := _warnings(records) + _hints(records):
         summary["warnings"] = warnings
     write_json(folder / "provenance.json", provenance(workspace, experiment, records))
     write_json(folder / "summary.json", summary)
@@ -75,6 +77,17 @@ def _warnings(records: Sequence[Record]) -> list[str]:
         where = f"{len(scenes)} scenes of {dataset}, such as {scene}" if len(scenes) > 1 else f"{scene} of {dataset}"
         lines.append(f"in {where}, {cause}, so the scores mislead. {advice}")
     return lines
+
+
+def _hints(records: Sequence[Record]) -> list[str]:
+    """One line for each fault of a method's output, such as its scale, that lowered its scores."""
+    counts = Counter(
+        (run.variant.label, run.batch.dataset, cause.removeprefix(HINT_MARK))
+        for run, record in records
+        for cause in sorted({source.get("cause", "") for source in record["sources"]})
+        if cause.startswith(HINT_MARK)
+    )
+    return [f"{method}, on {n} of the scenes of {dataset}: {hint}" for (method, dataset, hint), n in counts.items()]
 
 
 def _problems(scores: pd.DataFrame) -> list[dict[str, Any]]:

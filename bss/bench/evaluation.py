@@ -16,11 +16,11 @@ from bss.clustering.alignment.permutation import best_orders
 from bss.gaussian.oracle import full_rank_covariances
 from bss.methods.external import read_estimates
 from bss.methods.registry import Method, as_estimates
-from bss.metrics.measuring import measure
+from bss.metrics.measuring import measure, storage_faults
 from bss.metrics.mixing import mixing_error_ratios
 from bss.metrics.positions import position_scores
 from bss.metrics.scoring import fitted
-from bss.recording.problem import TRACKS, Problem, Task, visible_geometry
+from bss.recording.problem import TRACKS, Problem, visible_geometry
 from bss.scenes.scene import Scene
 from bss.scenes.signature import signature
 from bss.transforms.representation import representation
@@ -112,7 +112,7 @@ def evaluate_with(
             chosen = {**options, **(_learned_options(learned, method, scene) if learned else {})}
             limit = method.time_limit + 3 if method.time_limit else protocol.time_limit
             outcome = run(problem_for(scene, method, chosen), chosen, limit)
-        yield _scored(scene, outcome, protocol, method.task)
+        yield _scored(scene, outcome, protocol, method)
 
 
 def _stored(estimates: Path, mono: bool, dataset: str, scene: Scene) -> Outcome:
@@ -149,7 +149,9 @@ def _without_background(scene: Scene, estimates: Array) -> Array:
     return np.delete(estimates, order[-1], axis=0)
 
 
-def _separation_scores(scene: Scene, estimates: Array, protocol: EvaluationRules) -> tuple[dict[str, Array], Array]:
+def _separation_scores(
+    scene: Scene, estimates: Array, protocol: EvaluationRules, with_hints: bool
+) -> tuple[dict[str, Array], Array, dict[int, str]]:
     if len(estimates) > len(scene.images):
         estimates = _without_background(scene, estimates)
     values, order = measure(
@@ -162,13 +164,14 @@ def _separation_scores(scene: Scene, estimates: Array, protocol: EvaluationRules
         scorer=protocol.scorer,
         permute=protocol.permute,
     )
+    hints = storage_faults(scene.images, estimates, order, values) if with_hints else {}
     images = estimates[order]
     if images.ndim == 2:
-        return values, _at_true_level(images, scene.images[..., 0])[..., None]
+        return values, _at_true_level(images, scene.images[..., 0])[..., None], hints
     if "mer" in protocol.extra_metrics:
         unknown = np.full(len(images), np.nan)
         values["mer"] = unknown if scene.responses is None else mixing_error_ratios(scene.responses, images, scene.fs)
-    return values, images
+    return values, images, hints
 
 
 def _at_true_level(signals: Array, references: Array) -> Array:
@@ -178,14 +181,15 @@ def _at_true_level(signals: Array, references: Array) -> Array:
     return np.asarray(unit * references.std(1, keepdims=True) / (unit.std(1, keepdims=True) + TINY))
 
 
-def _scored(scene: Scene, outcome: Outcome, protocol: EvaluationRules, task: Task) -> Evaluation:
+def _scored(scene: Scene, outcome: Outcome, protocol: EvaluationRules, method: Method) -> Evaluation:
     values, images = {}, None
-    if outcome.estimates is not None and task == "localization":
+    hints: dict[int, str] = {}
+    if outcome.estimates is not None and method.task == "localization":
         assert scene.geometry is not None and scene.geometry.sources is not None
         values = position_scores(scene.geometry.sources, outcome.estimates, protocol.permute)
     elif outcome.estimates is not None:
         try:
-            values, images = _separation_scores(scene, outcome.estimates, protocol)
+            values, images, hints = _separation_scores(scene, outcome.estimates, protocol, not method.built_in)
         except InputError as error:
             outcome = Outcome("failed", one_line(str(error)))
     sources: list[dict[str, Any]] = []
@@ -197,7 +201,9 @@ def _scored(scene: Scene, outcome: Outcome, protocol: EvaluationRules, task: Tas
             sources[-1]["doubtful"] = int(outcome.doubtful)
         if images is not None and not (images[index].any() and true.any()):
             sources[-1]["cause"] = "silent estimate" if true.any() else "silent reference"
-        elif scene.flaw and outcome.status == "ok" and task == "separation":
+        elif index in hints:
+            sources[-1]["cause"] = hints[index]
+        elif scene.flaw and outcome.status == "ok" and method.task == "separation":
             sources[-1]["cause"] = scene.flaw["cause"]
     ending = {"status": outcome.status, "cause": outcome.cause, "seconds": outcome.seconds, "sources": sources}
     return Evaluation({**scene_facts(scene), **ending}, images)
