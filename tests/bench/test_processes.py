@@ -14,6 +14,7 @@ import psutil
 import pytest
 import soundfile
 
+from bss.bench import worker
 from bss.bench.evaluation import EvaluationRules, evaluate
 from bss.bench.workspace import Workspace
 from tests.helpers import BSS, run_bss, write
@@ -58,6 +59,13 @@ def is_alive(process):
     with suppress(psutil.NoSuchProcess):
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     return False
+
+
+def test_a_worker_that_is_not_forked_serves_as_well(folder, scenes, monkeypatch):
+    monkeypatch.setattr(worker, "_FORK_UNSAFE", {"numpy"})
+    method, two = Workspace(folder).methods["mixture"], list(scenes.values())[:2]
+    results = evaluate(folder, "gate", two, method, {}, EvaluationRules())
+    assert [result.record["status"] for result in results] == ["ok", "ok"]
 
 
 def test_what_a_function_has_started_ends_at_its_time_limit(folder, scenes):

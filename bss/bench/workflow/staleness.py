@@ -40,7 +40,7 @@ class Staleness:
         if earlier and failed and self._retry_failed:
             return "it failed before"
         changed = dependencies.changed_file(method, () if method.built_in else self._explained)
-        return changed and f"{changed} has changed"
+        return changed and f"{'the list of files in this folder' if changed == '.' else changed} has changed"
 
     @cached_property
     def _explained(self) -> set[str]:
