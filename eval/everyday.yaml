@@ -43,9 +43,9 @@ tables:
     columns: n_sources
     overall: true
   - name: sdr-by-noise
-    title: Mean image SDR in dB, by how far the noise is below the talkers.
+    title: Mean image SDR in dB, with the noise 10 to 20, 20 to 30, and 30 to 40 dB below the talkers.
     where: *sound
-    columns: noise_down
+    columns: snr_from
     overall: true
   - name: sdr-by-codec
     title: Mean image SDR in dB of the two-channel scenes, without and with the model of a lossy codec.

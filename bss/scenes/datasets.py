@@ -11,6 +11,7 @@ from bss.base.errors import InputError, suggestion
 from bss.base.limits import MAX_SCENES
 from bss.base.text import read_yaml
 from bss.scenes.card import DatasetCard, MixedCard
+from bss.scenes.doubts import warn_of_units
 from bss.scenes.everyday.card import EverydayCard
 from bss.scenes.kinds.faults import FaultsCard
 from bss.scenes.kinds.folder import FolderCard
@@ -79,6 +80,7 @@ def load_dataset(path: Path, folders: Mapping[str, Path]) -> Dataset:
     name, count = Counter(scene.name for scene in scenes).most_common(1)[0]
     if count > 1:
         raise InputError(f"{path}: parts: {count} scenes are called {name!r}. Give each part its own labels.")
+    warn_of_units(path, cards, scenes)
     return Dataset(path.stem, description.strip(), scenes, used)
 
 

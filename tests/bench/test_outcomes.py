@@ -2,9 +2,29 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.everyday_release import beside, measured, page
+from bss.bench.cards import ExperimentCard
+from bss.bench.presentation import present
 from bss.bench.ranking.outcomes import outcome_columns, outcomes
+from bss.bench.ranking.records import Entrants
+from bss.scenes.scene import Scene
 
 NOTHING = (4.0, -2.0)
+CARD = ExperimentCard(
+    datasets=["gate"],
+    methods=["mixture"],
+    tables=[{"name": "lost", "table": "outcomes", "values": ["percent_lost", "percent_lost_in_silence"]}],
+)
+RELEASE = """
+import warnings
+import numpy as np
+
+def separate(mixture, fs, n_sources, method, mic_spacing, seed):
+    if method == "broken":
+        raise ValueError("no")
+    warnings.warn("the separation is doubtful: why" if method == "unsure" else "a channel is inverted")
+    return mixture * np.eye(2)[:, None] if method == "right" else np.stack([mixture / 2] * 2)
+"""
 
 
 def rows(scene, sdr, doubtful=None, status="ok", method="mine"):
@@ -64,3 +84,34 @@ def test_any_scores_have_outcomes_and_their_columns_are_known_beforehand():
     assert table[["scene", "t60", "least_improvement"]].to_numpy().tolist() == [["a", 0.3, 5.0]]
     assert set(table) == outcome_columns(plain)
     assert outcomes(plain[plain["method"] == "mixture"]).empty
+
+
+def test_a_card_gets_its_table_of_outcomes(tmp_path):
+    table = scores(rows("a", (9, 9), 0), rows("b", (9, 0), 0), rows("c", (9, 0), 1), rows("d", (9, 9), 1))
+    (shown,) = present("mine", CARD, {"scores": table.assign(cause="")}, Entrants(), tmp_path)["tables"]
+    assert shown["rows"] == [["mine", "50.0", "25.0"]]
+    assert len(pd.read_csv(tmp_path / "outcomes.csv")) == 4
+
+
+@pytest.mark.parametrize(
+    ("methods", "value", "message"),
+    [("auto", "percent_lost", "Add it to the methods"), ("[mixture, auto]", "percent_lots", "Did you mean")],
+)
+def test_outcomes_that_cannot_be_had_are_refused_before_any_work(cli, folder, methods, value, message):
+    (folder / "eval").mkdir()
+    table = f"{{name: lost, table: outcomes, values: {value}}}"
+    (folder / "eval" / "mine.yaml").write_text(f"{{datasets: everyday-1, methods: {methods}, tables: [{table}]}}")
+    status, _, error = cli("bench", "mine")
+    assert status == 2 and message in error
+
+
+def test_a_release_runs_its_own_code_and_its_doubts_are_counted(tmp_path, rng):
+    (tmp_path / "bss").mkdir()
+    (tmp_path / "bss" / "__init__.py").write_text(RELEASE)
+    images = rng.standard_normal((2, 4000, 2)) * np.array([[1, 0.05], [0.05, 1]])[:, None]
+    scene = Scene(name="a", fs=8000, images=images, mixture=images.sum(0))
+    theirs = pd.DataFrame(measured(tmp_path, "sound", [scene], ["right", "wrong", "unsure", "broken"]))
+    text = page(CARD, beside(scores(rows("a", (9, 9))).assign(cause=""), theirs, "abc"), "abc")
+    for row in ("mine | 0.0 | 0.0", "right at abc | 0.0 | 0.0", "wrong at abc | 100.0 | 100.0"):
+        assert row in text
+    assert "unsure at abc | 100.0 | 0.0" in text and "broken at abc | 100.0 | 0.0" in text

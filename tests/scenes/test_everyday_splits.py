@@ -60,9 +60,9 @@ def test_each_device_meets_every_kind_of_talk_and_noise(split):
         own = [one for one in factors if one["device"] == name]
         assert {one["n_sources"] for one in own} == set(device.talkers)
         assert Counter(one["talk"] for one in own) == {"turns": 5, "together": 4}
-        for factor in ("noise", "noise_down"):
+        for factor in ("noise", "snr_from"):
             assert list(Counter(one[factor] for one in own).values()) == [3, 3, 3]
-    assert all(int(one["noise_down"][:2]) <= one["snr"] <= int(one["noise_down"][3:5]) for one in factors)
+    assert all(one["snr_from"] <= one["snr"] <= one["snr_from"] + 10 for one in factors)
 
 
 @pytest.mark.parametrize("split", ["training", *FROZEN])

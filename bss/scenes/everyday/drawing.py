@@ -22,7 +22,7 @@ _RATES = (8_000, 16_000, 16_000, 16_000, 16_000, 16_000, 24_000, 44_100, 48_000)
 _TALK = ("turns",) * 5 + ("together",) * 4
 _TOGETHER_SECONDS = 8.0
 _TURNS_SECONDS = {2: (12, 16), 3: (15, 18), 4: (18, 20)}
-_NOISE_BANDS = ("10-20 dB", "20-30 dB", "30-40 dB")
+_NOISE_BANDS = (10, 20, 30)  # Where each third of the range of SNRs begins.
 _MOST_TALKERS = 4
 _ATTEMPTS = 20
 
@@ -80,7 +80,7 @@ def described(
         "spread": abs(min(levels)),
         "noise": noise.kind,
         "snr": noise.snr,
-        "noise_down": strata.one_of("snr", _NOISE_BANDS),
+        "snr_from": strata.one_of("snr", _NOISE_BANDS),
         "rate": fs,
         "codec": "lossy" if lossy else "lossless",
     }
