@@ -73,7 +73,7 @@ def run_workflow(
     write_json(CONFIGURATION, config)
     lines = []
     with (
-        LOG.open("w", buffering=1, encoding="utf-8") as log,
+        LOG.open("w", buffering=1, encoding="utf-8", errors="backslashreplace") as log,
         subprocess.Popen(
             _command("bss.bench.workflow.tethered", CONFIGURATION, cores, extra),
             env=_environment(),

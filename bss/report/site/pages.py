@@ -52,7 +52,7 @@ def write_site(results: Path, experiments: list[Experiment], claims: pd.DataFram
     for name, template, context in _pages(sorted(experiments, key=_prominence), claims):
         places = {"root": "../", "pages": ""} if name.startswith(PAGES) else {"root": "", "pages": f"{PAGES}/"}
         files[name] = templates.get_template(template).render({**context, **places, "page": Path(name).stem})
-    contents = {results / name: text.encode() for name, text in files.items()}
+    contents = {results / name: text.encode(errors="backslashreplace") for name, text in files.items()}
     replace_files(contents, is_generated)
     remove_files(set(files_in(results / PAGES, (".html", ".js"))) - set(contents), is_generated, results)
 
