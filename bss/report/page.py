@@ -34,6 +34,6 @@ def _gather_claims(results: Path, folders: list[Path]) -> pd.DataFrame | None:
     write_csv(results / "claims.csv", claims.assign(**numbers))
     sections = ["# Claims\n"]
     for section in claims_sections(claims):
-        sections += [f"## {section.title}\n\n{section.note}\n", *map(markdown, section.tables)]
+        sections += [f"## {section.title}\n\n{section.note}\n", *map(markdown, [*section.summaries, *section.tables])]
     write_text(results / "claims.md", "\n".join(sections))
     return claims

@@ -1,7 +1,7 @@
 """Sets the papers' statements against our measurements. docs/claims.md states the rule."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -11,15 +11,22 @@ from scipy.special import stdtrit
 
 from bss.bench.claims.samples import paired_samples
 from bss.bench.claims.spec import ClaimSpec
-from bss.report.statistics import FEWEST_UNITS, bootstrap_interval
+from bss.report.findings import DEPENDS, VERDICTS_BY_WEAKNESS
+from bss.report.statistics import FEWEST_UNITS, bootstrap_interval, possible_range
 
-COLUMNS = ("experiment", "claim", "published", "measured", "low", "high", "verdict", "source", "note", "kind", "units")
+COLUMNS = (
+    *("experiment", "claim", "published", "measured", "low", "high", "verdict", "source", "note", "kind", "units"),
+    *("finding", "own_setup", "retry"),
+)
 
 # A wider interval can only move a verdict towards the end.
 VERDICTS = ("reproduced", "same direction", "not reproduced", "inconclusive")
 
-TOLERANCE = 0.1  # Of the published value, which is rounded and comes from other recordings.
+TOLERANCE = 0.1  # Of the published value, which comes from other recordings.
 ZERO_TOLERANCE = 0.5  # In the value's own unit, where the paper finds no difference.
+
+# What a paper did not test, we can neither reproduce nor fail to.
+_OF_AN_EXTENSION = {"reproduced": "agrees", "not reproduced": "differs"}
 
 _TAIL = 0.025
 _DIGITS = 3
@@ -33,12 +40,19 @@ class _Measurement:
     units: int = 0
 
 
+@dataclass(frozen=True)
+class _Judgement:
+    verdict: str
+    measured: _Measurement
+    note: str
+
+
 def verdict(claim: ClaimSpec, low: float, high: float) -> str:
     """What a measured interval says about the claim. Its ends are NaN where there is none."""
     if not claim.comparable:
         return "not comparable"
     if claim.published is None:
-        return _decided(holds=low > 0, ruled_out=high <= 0)
+        return "same direction" if low > 0 else _decided(holds=False, ruled_out=high <= 0)
     if claim.published < 0:
         low, high = -high, -low
     size, tolerance = abs(claim.published), _tolerance(claim)
@@ -63,7 +77,10 @@ def _tolerance(claim: ClaimSpec) -> float:
         return claim.tolerance
     if claim.kind == "formula":
         return _last_digit(claim.published) / 2
-    return TOLERANCE * abs(claim.published) if claim.published else ZERO_TOLERANCE
+    if claim.published == 0:
+        return ZERO_TOLERANCE
+    # A published 0.9 stands for 0.85 to 0.95. A card cannot tell 2 from 2.0, so the finer one is assumed.
+    return TOLERANCE * abs(claim.published) + min(_last_digit(claim.published), 0.1) / 2
 
 
 def _last_digit(number: float) -> float:
@@ -78,29 +95,55 @@ def judged(experiment: str, claims: Sequence[ClaimSpec], tables: Mapping[str, pd
 
 
 def _judged(claim: ClaimSpec, table: pd.DataFrame) -> dict[str, Any]:
-    cases = dict(claim.cases())
-    measurements = {name: _measured(case, table, len(cases)) for name, case in cases.items()}
-    name = min(measurements, key=lambda name: _strength(measurements[name]))
-    measured = measurements[name]
-    notes = [f"The weakest of {len(cases)} cases: {name}."] if name else []
-    if not measured.units:
-        outcome = "not comparable"
-        notes = ["Some of the scores that it needs have failed or are missing."]
-    else:
-        outcome = _formula_verdict(claim, measured.mean) or verdict(claim, measured.low, measured.high)
-        if outcome == "inconclusive" and np.isnan(measured.low):
-            notes.append(_why_no_interval(measured.units))
-        if outcome not in ("reproduced", "formula agrees"):
-            notes.append(claim.checked.strip())
+    choices = dict(claim.choices())
+    judgements = {name: _weakest_case(choice, table, len(choices)) for name, choice in choices.items()}
+    judgement = _across_choices(judgements) if claim.across else judgements[""]
+    outcome, measured, notes = judgement.verdict, judgement.measured, [judgement.note]
+    holds_in_full = outcome in ("reproduced", "formula agrees") or (
+        outcome == "same direction" and claim.published is None
+    )
+    if measured.units and not holds_in_full:
+        notes.append(claim.checked.strip())
     return {
-        **claim.model_dump(include={"claim", "published", "source", "kind"}),
-        "measured": round(measured.mean, _DIGITS),
+        **claim.model_dump(include={"claim", "published", "source", "kind", "own_setup", "retry"}),
+        "finding": claim.finding or claim.claim,
+        "measured": round(measured.mean, _DIGITS) + 0.0,
         "low": measured.low,
         "high": measured.high,
-        "verdict": outcome,
+        "verdict": _OF_AN_EXTENSION.get(outcome, outcome) if claim.kind == "extension" else outcome,
         "note": " ".join(filter(None, notes)),
         "units": measured.units,
     }
+
+
+def _weakest_case(claim: ClaimSpec, table: pd.DataFrame, choices: int) -> _Judgement:
+    cases = dict(claim.cases())
+    measurements = {name: _measured(case, table, len(cases) * choices) for name, case in cases.items()}
+    name = min(measurements, key=lambda name: _strength(measurements[name]))
+    measured = measurements[name]
+    if not measured.units:
+        return _Judgement("not comparable", measured, "Some of the scores that it needs have failed or are missing.")
+    notes = [f"The weakest of {len(cases)} cases: {name}."] if name else []
+    outcome = _formula_verdict(claim, measured.mean) or verdict(claim, measured.low, measured.high)
+    if outcome == "inconclusive" and np.isnan(measured.low):
+        notes.append(_why_no_interval(measured.units))
+    return _Judgement(outcome, measured, " ".join(notes))
+
+
+def _across_choices(judgements: Mapping[str, _Judgement]) -> _Judgement:
+    """The mean is that of the first choice, and the interval spans those of all."""
+    for judgement in judgements.values():
+        if not judgement.measured.units:
+            return judgement
+    outcomes = {one.verdict for one in judgements.values()}
+    if "not reproduced" in outcomes and outcomes & {"reproduced", "same direction"}:
+        outcome = DEPENDS
+    else:  # A choice that is still open may yet bear the statement out.
+        outcome = "inconclusive" if "inconclusive" in outcomes else max(outcomes, key=VERDICTS_BY_WEAKNESS.index)
+    measurements = [one.measured for one in judgements.values()]
+    low, high = np.min([one.low for one in measurements]), np.max([one.high for one in measurements])
+    listed = "; ".join(f"{name}: {one.measured.mean:.2f}, {one.verdict}" for name, one in judgements.items())
+    return _Judgement(outcome, replace(measurements[0], low=low, high=high), f"With {listed}.")
 
 
 def _formula_verdict(claim: ClaimSpec, value: float) -> str | None:
@@ -122,7 +165,16 @@ def _measured(claim: ClaimSpec, table: pd.DataFrame, cases: int) -> _Measurement
     stretch = _bonferroni_stretch(count, cases)
     low = mean + stretch * (low - mean)
     high = mean + stretch * (high - mean)
-    return _Measurement(mean, *_rounded_outwards(low, high), count)
+    return _Measurement(mean, *np.clip(_rounded_outwards(low, high), *_possible_range(claim)), count)
+
+
+def _possible_range(claim: ClaimSpec) -> tuple[float, float]:
+    """Each subtraction can go as far either way as its terms can differ."""
+    least, most = possible_range(claim.value)
+    for subtracted in (claim.minus, claim.relative_to):
+        if subtracted is not None:
+            least, most = least - most, most - least
+    return least, most
 
 
 def _bonferroni_stretch(units: int, cases: int) -> float:
@@ -134,7 +186,7 @@ def _bonferroni_stretch(units: int, cases: int) -> float:
 def _rounded_outwards(low: float, high: float) -> tuple[float, float]:
     """So that the verdict follows from the figures that are shown."""
     scale = 10**_DIGITS
-    return np.floor(low * scale) / scale, np.ceil(high * scale) / scale
+    return np.floor(low * scale) / scale, np.ceil(high * scale) / scale + 0.0
 
 
 def _strength(measured: _Measurement) -> tuple[int, float]:

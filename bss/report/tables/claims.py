@@ -1,32 +1,43 @@
 """The claims as tables to read. Their frame holds text, as `read_csv` gives it."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
+from bss.report.findings import VERDICTS_BY_WEAKNESS, Finding, findings_in, tallies
 from bss.report.tables.formats import Table
 
 CLAIMS_NOTE = (
-    "Each statement of a paper beside our measurement, with a 95% interval over independent units. "
-    "Reproduced: the whole interval lies within a tenth of the published value (within 0.5 of a zero, unless stated), "
-    "or above zero if the paper gives only a sign. "
-    "Same direction: the margin is there, but its published size is not confirmed. "
+    "A finding is one statement of a paper. It counts once, however many rows test it, and gets the verdict of the "
+    "weakest. A retry on fresh scenes replaces its inconclusive rows. "
+    "Even on a paper's set-up, the voices and the room simulator are ours. On other material, a failure shows only "
+    "that the statement does not carry over. "
+    "Each row has a 95% interval over independent units. "
+    "Reproduced: the whole interval lies within a tenth of the published value and its rounding (within 0.5 of a "
+    "zero, unless stated). "
+    "Same direction: the margin is there, but the paper gives no size, or its size is not confirmed. "
     "Not reproduced: the interval rules the statement out. "
+    "Depends on a choice: a setting that the paper leaves open decides whether it holds. "
     "Inconclusive: the interval is too wide to tell, or there is none. "
-    "Not comparable: the published value comes from other data or another system, or a score is missing. "
+    "Not comparable: the published value belongs to other data or another system, or a score is missing. "
     "Intervals are not corrected for the number of claims. T60s are nominal."
 )
 
-# For each value of the column `kind`: the heading, what is counted, and the note. Files without it give the last.
+# For each kind of row but the measurements: the heading, what is counted, and the note.
 _SECTIONS = {
-    "measurement": ("Measurements", "measured claim", CLAIMS_NOTE),
+    "extension": (
+        "Beyond the papers",
+        "further test",
+        "No paper claims these. They try a statement where its paper did not, or time our program where it timed "
+        "another. They count in no finding.",
+    ),
     "formula": (
         "Checks of formulas",
         "formula check",
         "These values involve no signal. They show that we read an equation as its paper does, and reproduce nothing.",
     ),
-    "": (
+    "earlier": (
         "Judged by an earlier rule",
         "claim",
         "An earlier release gave these verdicts by a laxer rule. Run their experiments again to judge them afresh.",
@@ -36,10 +47,13 @@ _SECTIONS = {
 
 @dataclass(frozen=True)
 class ClaimsSection:
+    """`summaries` come before the rows, which `tables` hold."""
+
     title: str
     tally: str
     rule: str
     tables: list[Table]
+    summaries: list[Table] = field(default_factory=list)
 
     @property
     def note(self) -> str:
@@ -48,33 +62,73 @@ class ClaimsSection:
 
 def claims_sections(claims: pd.DataFrame) -> list[ClaimsSection]:
     """Each kind of claim has its own tally."""
+    claims = claims.reindex(columns=claims.columns.union(["kind", "units", "finding"], sort=False), fill_value="")
+    kinds = claims["kind"].where((claims["finding"] != "") | (claims["kind"] == "formula"), "earlier")
     sections = []
+    if findings := findings_in(claims):
+        tables = claims_tables(claims[kinds == "measurement"])
+        summaries = [table for table in (_tally_table(findings), _findings_table(findings)) if table.rows]
+        sections.append(ClaimsSection("Findings", _findings_tally(findings), CLAIMS_NOTE, tables, summaries))
     for kind, (title, noun, note) in _SECTIONS.items():
-        if len(own := claims[claims["kind"] == kind]):
+        if len(own := claims[kinds == kind]):
             tables = [_formulas_table(own)] if kind == "formula" else claims_tables(own)
-            sections.append(ClaimsSection(title, claims_tally(own, noun), note, tables))
+            tally = f"{_counted(len(own), noun)}: {_listed(Counter(own['verdict']))}."
+            sections.append(ClaimsSection(title, tally, note, tables))
     return sections
 
 
-def claims_tally(claims: pd.DataFrame, noun: str = "claim") -> str:
-    counts = ", ".join(f"{count} {verdict}" for verdict, count in Counter(claims["verdict"]).most_common())
-    return f"{len(claims)} {noun}{'s' * (len(claims) != 1)}: {counts}."
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def _listed(verdicts: Counter[str]) -> str:
+    return ", ".join(f"{count} {verdict}" for verdict, count in verdicts.most_common())
+
+
+def _findings_tally(findings: list[Finding]) -> str:
+    """It gives no total of each verdict, because the tests differ too much in what they show."""
+    tested = tallies(findings)
+    sentences = [f"{_counted(len(findings), 'finding')}, in {_counted(sum(one.rows for one in findings), 'row')}."]
+    sentences += [f"{test}: {_listed(verdicts)}." for test, verdicts in tested.items()]
+    if untested := len(findings) - sum(verdicts.total() for verdicts in tested.values()):
+        sentences.append(f"Not comparable: {untested}.")
+    return " ".join(sentences)
+
+
+def _tally_table(findings: list[Finding]) -> Table:
+    shown = [verdict for verdict in VERDICTS_BY_WEAKNESS if verdict != "not comparable"]
+    header = ["Tested", "Findings", *map(str.capitalize, shown)]
+    rows = [
+        [test, str(counts.total()), *(str(counts[verdict]) for verdict in shown)]
+        for test, counts in tallies(findings).items()
+    ]
+    return Table("The findings' verdicts, by what was tested", header, rows, list(range(1, len(header))))
+
+
+def _findings_table(findings: list[Finding]) -> Table:
+    rows = []
+    for one in sorted(findings, key=lambda one: (one.verdict == "not comparable", not one.own_setup, not one.has_size)):
+        tested = ["the paper's" if one.own_setup else "other material", "size" if one.has_size else "sign"]
+        rows.append([one.name, one.verdict, *tested, str(one.rows), ", ".join(one.experiments)])
+    return Table("Each finding", ["Finding", "Verdict", "Set-up", "Tested", "Rows", "Experiments"], rows, [4])
 
 
 def _short(text: str) -> str:
-    return text and f"{float(text):.{4 if abs(float(text)) >= 100 else 3}g}"
+    return text and f"{float(text) + 0.0:.{4 if abs(float(text)) >= 100 else 3}g}"
 
 
 def claims_tables(claims: pd.DataFrame) -> list[Table]:
-    header = ["Claim", "Source", "Published", "Ours", "95% interval", "Units", "Verdict", "Note"]
+    header = ["Claim", "Source", "Published", "Ours", "95% interval", "Units", "Verdict", "Note", "Finding"]
     tables = []
     for experiment, own in claims.groupby("experiment", sort=False):
+        findings = own["finding"].where(own["finding"] != own["claim"], "")
+        columns = len(header) if findings.any() else len(header) - 1
         rows = []
-        for row in own.to_dict("records"):
+        for row, finding in zip(own.to_dict("records"), findings, strict=True):
             interval = "" if row["low"] == row["high"] else f"{_short(row['low'])} to {_short(row['high'])}"
-            values = [_short(row["published"]) or "> 0", _short(row["measured"]), interval, row.get("units", "")]
-            rows.append([row["claim"], row["source"], *values, row["verdict"], row["note"]])
-        tables.append(Table(str(experiment), header, rows, [2, 3, 4, 5]))
+            values = [_short(row["published"]) or "> 0", _short(row["measured"]), interval, row["units"]]
+            rows.append([row["claim"], row["source"], *values, row["verdict"], row["note"], finding][:columns])
+        tables.append(Table(str(experiment), header[:columns], rows, [2, 3, 4, 5]))
     return tables
 
 
