@@ -43,7 +43,7 @@ def _semi_blind(analysis: Spectrogram, covariances: Array, iterations: int, rank
 def oracle_fullrank(
     problem: Problem, *, representation: RepresentationName = "stft", window: Window = 0.064, noise: bool = False
 ) -> Array:
-    """The Wiener filter with full-rank parameters from the true images: the ceiling of the Gaussian methods.
+    """The Wiener filter with full-rank parameters from the true images: the ceiling of methods with its window.
 
     With `noise`, whatever the mixture holds beyond the images is modelled as one more source, and is left out.
     """
