@@ -2,7 +2,9 @@ version: 1
 title: An anechoic prior on the mixing filters (Table 2 of its paper)
 description: >-
   Rank-1 multichannel NMF by ML and by MAP, from a blind start and from true permutations. The noise is annealed and the
-  filters are renormalised, as in the code that the paper builds on, but over 100 iterations and not its 1000. Recorded
+  filters are renormalised, as in the code that the paper builds on, but over 100 iterations and not its 1000. The blind
+  start is ours: it groups the mixture's NMF components by their delays. The paper clusters each frequency
+  hierarchically, which on our trios ends below doing nothing (start=hierarchical in the table trios). Recorded
   music through a dummy head's measured responses stands in for its live recordings at a 1 m pair. The published rows
   are on other music, and the ML row's SDR is garbled in our copy of the paper.
 datasets: [trios, more-trios, measured-trios]
@@ -53,16 +55,19 @@ figures:
   - {name: metrics, title: Mean scores., where: {method: *compared}, x: dataset, y: [sdr, sir], style: bars}
 claims:
   - claim: MAP against ML (dB SDR)
+    finding: &gain The anechoic prior improves on maximum likelihood
     source: Section 5 and Table 2, synthetic mixtures
     where: {dataset: *synthetic}
     of: rank1-nmf-anechoic
     minus: rank1-nmf
     value: sdr
     checked: &alike >-
-      The update is stationary for the paper's objective, and both estimates share one start, which is above mixture on
-      average. They score almost alike. On trios, a prior that weighs 100 times more does move the estimate, but lowers
-      the SDR. We ran a tenth of the paper's iterations, and cannot explain its gain.
+      Our start is not the paper's: it groups NMF components by their delays, where the paper clusters each frequency
+      hierarchically. We also ran a tenth of its iterations. The update is stationary for the paper's objective, and the
+      two estimates score almost alike. On trios, a prior that weighs 100 times more does move the estimate, but lowers
+      the SDR. We cannot explain the paper's gain.
   - claim: MAP against ML (dB SIR)
+    finding: *gain
     source: Section 5 and Table 2, synthetic mixtures
     published: 4.52
     where: {dataset: *synthetic}
@@ -71,6 +76,7 @@ claims:
     value: sir
     checked: *alike
   - claim: MAP against ML (dB SAR)
+    finding: *gain
     source: Section 5 and Table 2, synthetic mixtures
     published: 2.02
     where: {dataset: *synthetic}
@@ -79,6 +85,7 @@ claims:
     value: sar
     checked: *alike
   - claim: MAP against ML (dB ISR)
+    finding: *gain
     source: Section 5 and Table 2, synthetic mixtures
     published: -0.76
     where: {dataset: *synthetic}
@@ -87,6 +94,7 @@ claims:
     value: isr
     checked: *alike
   - claim: MAP against ML (dB MER)
+    finding: *gain
     source: Section 5 and Table 2, synthetic mixtures
     published: 1.02
     where: {dataset: *synthetic}
@@ -95,14 +103,17 @@ claims:
     value: mer
     checked: *alike
   - claim: MAP against ML from true permutations (dB SDR)
+    kind: extension
     source: Section 5 and Table 2, synthetic mixtures
     where: {dataset: *synthetic}
     of: oracle-rank1-nmf-anechoic
     minus: oracle-rank1-nmf
     value: sdr
     checked: &oracle >-
-      True permutations raise both estimates alike, so a failed alignment does not hide a gain of the prior.
+      This starts from the paper's hierarchical clusters, but in their true order. That raises both estimates alike, so a
+      failed alignment does not hide a gain of the prior.
   - claim: MAP against ML from true permutations (dB SIR)
+    kind: extension
     source: Section 5 and Table 2, synthetic mixtures
     published: 4.52
     where: {dataset: *synthetic}
@@ -111,6 +122,7 @@ claims:
     value: sir
     checked: *oracle
   - claim: MAP against ML in a real room (dB SDR)
+    finding: *gain
     source: Section 5 and Table 2, live recordings
     published: 0.23
     where: {dataset: measured-trios}
@@ -118,8 +130,10 @@ claims:
     minus: rank1-nmf
     value: sdr
     checked: &measured >-
-      The two estimates differ only in SAR. Our microphones are the ears of a dummy head, and not a pair 1 m apart.
+      The two estimates differ only in SAR. Our microphones are the ears of a dummy head, and not a pair 1 m apart. Our
+      start is not the paper's, and we ran a tenth of its iterations.
   - claim: MAP against ML in a real room (dB SIR)
+    finding: *gain
     source: Section 5 and Table 2, live recordings
     published: 2.35
     where: {dataset: measured-trios}
@@ -128,6 +142,7 @@ claims:
     value: sir
     checked: *measured
   - claim: MAP against ML in a real room (dB SAR)
+    finding: *gain
     source: Section 5 and Table 2, live recordings
     published: 0.48
     where: {dataset: measured-trios}
@@ -136,6 +151,7 @@ claims:
     value: sar
     checked: *measured
   - claim: MAP against ML in a real room (dB ISR)
+    finding: *gain
     source: Section 5 and Table 2, live recordings
     published: -1.2
     where: {dataset: measured-trios}

@@ -19,6 +19,7 @@ figures:
   - {name: metrics, title: Mean scores., x: method, style: bars}
 claims:
   - claim: Full-rank SDR with two talkers (dB)
+    finding: Full-rank's score on SiSEC's determined mixtures
     source: Table 8.3
     published: 4.6
     of: fullrank

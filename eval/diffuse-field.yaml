@@ -24,6 +24,8 @@ figures:
     panels: positions
 claims:
   - claim: The diffuse model is accurate, which we take as within 0.05, for the mean over positions (RMS error)
+    finding: Averaged over positions, reverberation is diffuse
+    own_setup: true
     source: 3.1.2.4 and Fig. 3.1b
     published: 0
     tolerance: 0.05

@@ -50,6 +50,7 @@ figures:
   - {name: moving, title: SDR by how far one talker walks., where: {dataset: *talkers}, x: drift, y: [sdr], panels: dataset, style: bars}
 claims:
   - claim: The inverse-gamma prior beats the Gaussian one (dB SDR)
+    finding: &gamma For harmonic and percussive parts, the inverse-gamma prior beats the Gaussian one
     source: 8.5 and Table 8.7
     published: 1.0
     where: {dataset: panned-songs, pan: 0}
@@ -59,6 +60,7 @@ claims:
       The MAP objective never worsens, and the inverse-gamma prior has the settings of Table 8.6. The thesis gives none
       for the Gaussian baseline, so its sigma and iterations are ours, and it may be stronger than the thesis's.
   - claim: The inverse-gamma prior beats the Gaussian one (dB SIR)
+    finding: *gamma
     source: 8.5 and Table 8.7
     published: 2.7
     where: {dataset: panned-songs, pan: 0}
@@ -67,6 +69,7 @@ claims:
     value: sir
     checked: *baseline
   - claim: The inverse-gamma prior beats the Gaussian one (dB SAR)
+    finding: *gamma
     source: 8.5 and Table 8.7
     published: 0.4
     where: {dataset: panned-songs, pan: 0}
@@ -75,6 +78,7 @@ claims:
     value: sar
     checked: *baseline
   - claim: The inverse-gamma prior beats the Gaussian one (dB ISR)
+    finding: *gamma
     source: 8.5 and Table 8.7
     published: 2.0
     where: {dataset: panned-songs, pan: 0}
@@ -83,6 +87,7 @@ claims:
     value: isr
     checked: *baseline
   - claim: On centred songs, the spatial model adds (dB SDR)
+    finding: &adds For harmonic and percussive parts, the spatial model adds to the spectral one
     source: Table 8.7
     published: 0.2
     where: {dataset: panned-songs, pan: 0}
@@ -92,6 +97,7 @@ claims:
       The objective never worsens, and the covariances keep unit trace. As in the thesis, SAR rises while SIR and ISR
       fall. The two sides also differ in representation, which the thesis does not state.
   - claim: On centred songs, the spatial model adds (dB SIR)
+    finding: *adds
     source: Table 8.7
     published: -0.7
     where: {dataset: panned-songs, pan: 0}
@@ -100,6 +106,7 @@ claims:
     value: sir
     checked: *spatial
   - claim: On centred songs, the spatial model adds (dB SAR)
+    finding: *adds
     source: Table 8.7
     published: 0.6
     where: {dataset: panned-songs, pan: 0}
@@ -108,6 +115,7 @@ claims:
     value: sar
     checked: *spatial
   - claim: On centred songs, the spatial model adds (dB ISR)
+    finding: *adds
     source: Table 8.7
     published: -0.6
     where: {dataset: panned-songs, pan: 0}
@@ -116,6 +124,7 @@ claims:
     value: isr
     checked: *spatial
   - claim: On Pan+, the spatial model adds (dB SDR)
+    finding: *adds
     source: 8.5 and Table 8.7
     published: 0.6
     where: {dataset: panned-songs, pan: 3}
@@ -123,6 +132,7 @@ claims:
     minus: hpss-single-channel
     checked: *spatial
   - claim: On Pan+, the spatial model adds (dB SIR)
+    finding: *adds
     source: 8.5 and Table 8.7
     published: -0.3
     where: {dataset: panned-songs, pan: 3}
@@ -131,6 +141,7 @@ claims:
     value: sir
     checked: *spatial
   - claim: On Pan+, the spatial model adds (dB SAR)
+    finding: *adds
     source: 8.5 and Table 8.7
     published: 0.6
     where: {dataset: panned-songs, pan: 3}
@@ -139,6 +150,7 @@ claims:
     value: sar
     checked: *spatial
   - claim: On Pan+, the spatial model adds (dB ISR)
+    finding: *adds
     source: 8.5 and Table 8.7
     published: -0.1
     where: {dataset: panned-songs, pan: 3}
@@ -147,6 +159,7 @@ claims:
     value: isr
     checked: *spatial
   - claim: Panning helps the multichannel method (dB SDR)
+    finding: &helps Panning helps the multichannel separation of harmonic and percussive parts
     source: 8.5 and Table 8.7
     published: 0.3
     where: {dataset: panned-songs, method: hpss-multichannel-thesis}
@@ -156,6 +169,7 @@ claims:
       The reverberation stays in place, as in 8.1.4. A covariance for each bin gains little even from 12 dB of panning.
       One that is held for the whole song does gain on rendered songs, but not on the recorded ones.
   - claim: Panning helps the multichannel method (dB SIR)
+    finding: *helps
     source: 8.5 and Table 8.7
     published: 0.2
     where: {dataset: panned-songs, method: hpss-multichannel-thesis}
@@ -164,6 +178,7 @@ claims:
     value: sir
     checked: *panning
   - claim: Panning helps the multichannel method (dB SAR)
+    finding: *helps
     source: 8.5 and Table 8.7
     published: 0.2
     where: {dataset: panned-songs, method: hpss-multichannel-thesis}
@@ -172,6 +187,7 @@ claims:
     value: sar
     checked: *panning
   - claim: Panning helps the multichannel method (dB ISR)
+    finding: *helps
     source: 8.5 and Table 8.7
     published: 0.2
     where: {dataset: panned-songs, method: hpss-multichannel-thesis}
@@ -180,6 +196,7 @@ claims:
     value: isr
     checked: *panning
   - claim: On recordings, the inverse-gamma prior beats the Gaussian one (dB SDR)
+    finding: *gamma
     source: 8.5 and Table 8.7
     published: 1.0
     where: {dataset: recorded-songs, pan: 0}
@@ -187,6 +204,7 @@ claims:
     minus: hpss-diffusion
     checked: *baseline
   - claim: On recordings with Pan+, the spatial model adds (dB SDR)
+    finding: *adds
     source: 8.5 and Table 8.7
     published: 0.6
     where: {dataset: recorded-songs, pan: 3}

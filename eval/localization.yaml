@@ -109,12 +109,14 @@ figures:
     series: t60
 claims:
   - claim: Frames of 186 ms locate more often than those of 46 ms (% of frames)
+    finding: Longer frames locate more often
     source: 3.2.2, experiment 1, and Fig. 3.8
     where: {dataset: hall-solos}
     of: {window: 0.186}
     minus: {window: 0.046}
     value: located
   - claim: For one instrument, Blackman's window beats the rectangular one (% of frames)
+    finding: For one instrument, Blackman's window beats the rectangular one
     source: "Table 3.4"
     published: 30
     where: {dataset: hall-solos}
@@ -122,6 +124,7 @@ claims:
     minus: {taper: rectangular}
     value: located
   - claim: For the quartet, Blackman's window beats Hann's (% of frames)
+    finding: For the quartet, Blackman's window beats Hann's
     source: "Tables 3.5 and 3.6"
     published: 16.7
     where: {dataset: hall-quartets}
@@ -132,12 +135,14 @@ claims:
       Both windows go through the same search, in which Blackman's does beat the rectangular one for a single
       instrument. Our six scenes play one rendered chorale; the paper used Bach10.
   - claim: Cardioids locate more often than omnidirectional microphones (% of frames)
+    finding: Cardioids locate more often than omnidirectional microphones
     source: 3.2.2, experiment 1, and Tables 3.5 and 3.6
     where: {dataset: hall-quartets, taper: *tapers}
     of: {microphone: cardioid}
     minus: {microphone: omni}
     value: frame_located
   - claim: Misplacing the microphones by 3 cm adds to the error (m)
+    finding: &misplaced Centimetres of error in the microphones cost metres
     source: 3.2.2, experiment 2, which says at least 3 m for centimetres
     published: 3
     where: {disturbance: microphones}
@@ -146,6 +151,7 @@ claims:
     value: rmse
     checked: The same scenes are compared with and without the misplacement, since reverberation alone causes errors.
   - claim: At 500 ms, adding an AB pair to close cardioids (% of frames)
+    finding: An AB pair helps close cardioids to locate
     source: "Table 3.8"
     published: 42.9
     where: {t60: 0.5}
@@ -153,6 +159,7 @@ claims:
     minus: {technique: close cardioid spots}
     value: frame_located
   - claim: For one instrument, the harmonic mask lowers the error (m)
+    finding: For one instrument, the harmonic mask lowers the error
     source: "Table 3.9"
     published: 1.8
     where: {dataset: hall-solos}
@@ -163,6 +170,7 @@ claims:
       The tests recover known delays and positions. Without reverberation the unmasked search is already exact, which
       leaves the mask nothing to gain.
   - claim: With the harmonic mask, the error for the quartet (m)
+    finding: &errors The harmonic mask's errors on Bach10's ensembles
     source: "Table 3.12"
     published: 3.86
     where: {dataset: hall-ensembles, n_sources: 4}
@@ -171,6 +179,7 @@ claims:
     comparable: false
     checked: The published error is on Bach10's recordings. Ours is on rendered music that keeps exactly to its score.
   - claim: At 100 ms, one instrument is located about as often at an SNR of 5 dB as of 30 (% of frames)
+    finding: With little reverberation, locating one instrument is robust to noise
     source: 3.2.2 and Fig. 3.9, which call 80% robust
     published: 0
     tolerance: 20
@@ -180,6 +189,7 @@ claims:
     value: frame_located
     checked: &snr Our SNR is a ratio of powers. The paper sets its noise's amplitude from each channel's peak.
   - claim: At 500 ms, one instrument's error grows as the SNR falls from 30 to 20 dB (m)
+    finding: With much reverberation, noise adds to the error
     source: 3.2.2 and Fig. 3.9
     where: {dataset: hall-noisy-pieces, players: clarinet}
     of: {sensor_snr: 20}
@@ -187,6 +197,7 @@ claims:
     value: frame_rmse
     checked: *snr
   - claim: At 250 ms and SNRs down to 10 dB, cardioids locate the quartet more often than omnis (% of frames)
+    finding: &mild In mild noise, cardioids locate the quartet better than omnis
     source: &quartet-noise 3.2.2 and Fig. 3.10
     where: &mild-noise {dataset: hall-noisy-pieces, players: quartet, sensor_snr: [30, 20, 10]}
     of: {microphone: cardioid}
@@ -194,6 +205,7 @@ claims:
     value: frame_located
     checked: *snr
   - claim: At 250 ms and SNRs down to 10 dB, omnis have a larger error than cardioids for the quartet (m)
+    finding: *mild
     source: *quartet-noise
     where: *mild-noise
     of: {microphone: omni}
@@ -201,6 +213,7 @@ claims:
     value: frame_rmse
     checked: *snr
   - claim: At 250 ms and an SNR of 5 dB, omnis locate the quartet more often than cardioids (% of frames)
+    finding: In strong noise, omnis locate the quartet more often than cardioids
     source: 3.2.2 and Fig. 3.10, where we read "not the best" as behind
     where: {dataset: hall-noisy-pieces, players: quartet, sensor_snr: 5}
     of: {microphone: omni}
@@ -208,6 +221,7 @@ claims:
     value: frame_located
     checked: *snr
   - claim: Without reverberation, misplacing the microphones by 1, 3 or 10 cm adds to the error (m)
+    finding: *misplaced
     source: Table 3.7, as the mean of those three rows less the first
     published: 1.0
     where: {disturbance: microphones, t60: 0}
@@ -218,6 +232,7 @@ claims:
       Each of our microphones is off by that distance in one random horizontal direction. The paper's are off by it
       along every axis.
   - claim: With the harmonic mask, the error for duets (m)
+    finding: *errors
     source: Table 3.10
     published: 1.87
     where: {dataset: hall-ensemble-pieces, n_sources: 2}
@@ -227,6 +242,7 @@ claims:
       The published errors are on Bach10's recordings, and are zero where another instrument is found. Ours are on
       rendered music that keeps exactly to its score.
   - claim: With the harmonic mask, the error for trios (m)
+    finding: *errors
     source: Table 3.11
     published: 2.5
     where: {dataset: hall-ensemble-pieces, n_sources: 3}
@@ -234,6 +250,7 @@ claims:
     comparable: false
     checked: *own-place
   - claim: With the harmonic mask, trios have a larger error than duets (m)
+    finding: With the harmonic mask, trios have a larger error than duets
     source: Tables 3.10 and 3.11
     where: {dataset: hall-ensemble-pieces}
     of: {n_sources: 3, subset: [1+2+3, 1+2+4, 1+3+4, 2+3+4]}
@@ -241,9 +258,13 @@ claims:
     value: rmse
     checked: *own-place
   - claim: With the harmonic mask, the bassoon is never located in a duet or trio, which we take as under 10% (%)
+    finding: With the harmonic mask, Bach10's bassoon is never located in an ensemble
     source: 3.2.2, experiment 4, and Tables 3.10 and 3.11
     published: 0
     tolerance: 10
     where: {dataset: hall-ensemble-pieces, subset: [1+2, 1+3, 1+4, 1+2+3, 1+2+4, 1+3+4], source: 1}
     value: located
-    checked: The paper used Bach10's recordings. Our rendered music keeps exactly to its score.
+    comparable: false
+    checked: >-
+      This describes the bassoon in the paper's excerpt of Bach10, and not the method. Ours is rendered, and keeps exactly
+      to its score.

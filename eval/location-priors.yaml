@@ -2,7 +2,8 @@ version: 1
 title: Location priors (Duong, Fig. 8.5 and Table 8.5)
 description: >-
   Separation with known positions, room and T60, and with errors in them. The degrees of freedom m are learned on the
-  dataset prior-training. T60s are nominal.
+  dataset prior-training. The experiment prior-start judges the priors' margins, which depend on the variances' start.
+  T60s are nominal.
 datasets: [speech-rooms, misstated-rooms]
 methods:
   - {method: fullrank, datasets: speech-rooms}
@@ -52,41 +53,9 @@ figures:
   - {name: wrong-positions, title: The cost of wrong positions., where: {wrong: positions}, x: source_error, y: [sdr, sir]}
   - {name: wrong-t60, title: The cost of a wrong T60., where: {wrong: t60}, x: t60_factor, y: [sdr, sir], log_x: true}
 claims:
-  - claim: At 250 ms, the inverse-Wishart prior beats the blind start (dB SDR)
-    source: "8.4"
-    where: {dataset: speech-rooms, t60: 0.25}
-    of: map-inverse-wishart
-    published: 0.8
-    minus: fullrank
-    checked: >-
-      The learned m is set against Table 8.5 in the other claims. The experiment more-speakers tries it on other scenes.
-  - claim: At 250 ms, the inverse-Wishart prior beats the geometric start (dB SDR)
-    source: "8.4"
-    where: {dataset: speech-rooms, t60: 0.25}
-    of: map-inverse-wishart
-    published: 0.4
-    minus: fullrank-geometric
-    checked: >-
-      The MAP objective never worsens, gamma = 0 gives ML, and m is recovered from sampled matrices. Weights gamma of 1,
-      10 and 1000 do not reach the margin either; they are in this experiment's tables.
-  - claim: At 250 ms, the inverse-Wishart prior beats the Wishart prior (dB SDR)
-    source: "8.4"
-    where: {dataset: speech-rooms, t60: 0.25}
-    of: map-inverse-wishart
-    published: 0.3
-    minus: map-wishart
-    checked: &start >-
-      Both objectives never worsen, and both priors use an m learned on the same training scenes. Our variances start
-      from equal shares of the mixture's power, and the thesis's from 1 (5.2.4). Our guess is that this start decides
-      the order of the two priors.
-  - claim: At every T60, the inverse-Wishart prior beats the three other methods (dB SDR)
-    source: "8.4"
-    where: {dataset: speech-rooms, t60: [0.05, 0.13, 0.25, 0.5]}
-    of: map-inverse-wishart
-    minus: {method: [fullrank, fullrank-geometric, map-wishart]}
-    each: [t60, method]
-    checked: *start
   - claim: From 130 ms on, the geometric start beats the blind one (dB SDR)
+    finding: From 130 ms on, the geometric start beats the blind one
+    own_setup: true
     source: "8.4"
     where: {dataset: speech-rooms, t60: [0.13, 0.25, 0.5]}
     of: fullrank-geometric
@@ -94,6 +63,8 @@ claims:
     each: t60
     checked: The experiment more-speakers tries each T60 on other scenes.
   - claim: Learned m at 50 ms
+    finding: &learned The learned degrees of freedom m are those of Table 8.5
+    own_setup: true
     source: Table 8.5
     published: 2.1
     table: freedom-jackknife
@@ -103,24 +74,32 @@ claims:
       This is the free optimum. The methods use 2.1, which is our bound on m and no measurement. That the published 2.1
       is a bound too is a guess.
   - claim: Learned m at 130 ms
+    finding: *learned
+    own_setup: true
     source: Table 8.5
     published: 2.8
     table: freedom-jackknife
     value: m_pseudovalue
     where: {t60: 0.13}
   - claim: Learned m at 250 ms
+    finding: *learned
+    own_setup: true
     source: Table 8.5
     published: 4.2
     table: freedom-jackknife
     value: m_pseudovalue
     where: {t60: 0.25}
   - claim: Learned m at 500 ms
+    finding: *learned
+    own_setup: true
     source: Table 8.5
     published: 6.4
     table: freedom-jackknife
     value: m_pseudovalue
     where: {t60: 0.5}
   - claim: The learned m is larger at 500 ms than at 50 ms
+    finding: The learned m grows with the reverberation
+    own_setup: true
     source: 6.1.1.2 and Table 8.5
     published: 4.3
     table: freedom-jackknife

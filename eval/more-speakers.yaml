@@ -37,75 +37,112 @@ figures:
     panels: track
 claims:
   - claim: At 50 ms, full-rank beats rank-1 (dB SDR)
+    finding: &beats Blind, full-rank beats rank-1 and both baselines
+    own_setup: true
+    retry: true
     source: "8.3.1"
     where: {dataset: readers-rooms, t60: 0.05}
     of: fullrank
     minus: rank1
   - claim: At 50 ms, full-rank beats rank-1 on the ERB transform (dB SDR)
+    finding: *beats
+    own_setup: true
+    retry: true
     source: "8.3.1"
     where: {dataset: readers-50ms}
     of: fullrank
     minus: rank1-erb
     checked: &erb Our ERB transform is not the thesis's filter bank; that this matters is a guess.
   - claim: At 130 ms, full-rank beats rank-1 on the ERB transform (dB SDR)
+    finding: *beats
+    own_setup: true
+    retry: true
     source: "8.3.1"
     where: {dataset: readers-rooms, t60: 0.13}
     of: fullrank
     minus: rank1-erb
     checked: *erb
   - claim: At 0.5 m, full-rank beats rank-1 on the ERB transform (dB SDR)
+    finding: *beats
+    own_setup: true
+    retry: true
     source: 8.3.1 and Fig. 8.4
     where: {dataset: readers-rooms, distance: 0.5}
     of: fullrank
     minus: rank1-erb
     checked: *erb
   - claim: Rank-1 is better on the STFT than on the ERB transform (dB SDR)
+    finding: Rank-1 is better on the STFT than on the ERB transform
+    own_setup: true
+    retry: true
     source: "8.3.1"
     where: {dataset: readers-rooms}
     of: rank1
     minus: rank1-erb
     checked: *erb
   - claim: Oracle, the ERB transform beats the linear STFT (dB SDR)
+    finding: Oracle, the ERB transform beats the linear STFT
+    own_setup: true
+    retry: true
     source: "4.3.4"
     where: {dataset: readers-rooms}
     of: oracle-fullrank(representation=erb)
     minus: oracle-fullrank(representation=stft)
     checked: *erb
   - claim: At 250 ms, rank-1 convolutive beats direct+diffuse, semi-blind (dB SDR)
+    finding: &diffuse-last Semi-blind, rank-1 convolutive beats direct+diffuse
+    own_setup: true
+    retry: true
     source: "4.3.2"
     where: {dataset: readers-250ms}
     of: semi-blind-rank1
     minus: semi-blind-direct-diffuse
     checked: &exact Direct+diffuse is given the exact simulated geometry.
   - claim: At 500 ms, rank-1 convolutive beats direct+diffuse, semi-blind (dB SDR)
+    finding: *diffuse-last
+    own_setup: true
+    retry: true
     source: "4.3.2"
     where: {dataset: readers-rooms, t60: 0.5}
     of: semi-blind-rank1
     minus: semi-blind-direct-diffuse
     checked: *exact
   - claim: At 130 ms, the geometric start beats the blind one (dB SDR)
+    finding: &geometric From 130 ms on, the geometric start beats the blind one
+    own_setup: true
+    retry: true
     source: "8.4"
     where: {dataset: readers-rooms, t60: 0.13}
     of: fullrank-geometric
     minus: fullrank
   - claim: At 250 ms, the geometric start beats the blind one (dB SDR)
+    finding: *geometric
+    own_setup: true
+    retry: true
     source: "8.4"
     where: {dataset: readers-250ms}
     of: fullrank-geometric
     minus: fullrank
   - claim: At 500 ms, the geometric start beats the blind one (dB SDR)
+    finding: *geometric
+    own_setup: true
+    retry: true
     source: "8.4"
     where: {dataset: readers-rooms, t60: 0.5}
     of: fullrank-geometric
     minus: fullrank
   - claim: At 250 ms, the inverse-Wishart prior beats the blind start (dB SDR)
+    finding: The inverse-Wishart prior beats the Wishart prior and maximum likelihood
+    own_setup: true
     source: "8.4"
     where: {dataset: readers-250ms}
     of: map-inverse-wishart
     minus: fullrank
     published: 0.8
-    checked: The blind start has 5 s to cluster, where the thesis's had 10.
+    checked: The blind start has 5 s to cluster, where the thesis's had 10. The variances have our start.
   - claim: After 5 degrees, rank-1 has lost more than full-rank (dB SDR)
+    finding: &moved When a source moves, rank-1 loses more than full-rank
+    retry: true
     source: "4.3.3"
     where: {dataset: readers-moved, movement: 5}
     of: semi-blind-fullrank
@@ -113,6 +150,8 @@ claims:
     relative_to: {movement: 0}
     checked: &live The thesis used recordings. The experiment movement tries other T60s.
   - claim: After 10 degrees, rank-1 has lost more than full-rank (dB SDR)
+    finding: *moved
+    retry: true
     source: "4.3.3"
     where: {dataset: readers-moved, movement: 10}
     of: semi-blind-fullrank

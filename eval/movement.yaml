@@ -32,6 +32,7 @@ figures:
   - {name: sdr-by-t60, title: SDR against the movement at each T60., where: *models, x: movement, y: sdr, series: t60, panels: method}
 claims:
   - claim: After 5 degrees, rank-1 has lost more than full-rank (dB SDR)
+    finding: &moved When a source moves, rank-1 loses more than full-rank
     source: "4.3.3"
     where: {t60: 0.25, movement: 5}
     of: semi-blind-fullrank
@@ -41,6 +42,7 @@ claims:
       The parameters come from before the move. At the thesis's 250 ms, rank-1 is only about 2 dB above mixture to begin
       with, and our guess is that it has little left to lose. The experiment more-speakers tries it on other scenes.
   - claim: After 10 degrees, rank-1 has lost more than full-rank (dB SDR)
+    finding: *moved
     source: "4.3.3"
     where: {t60: 0.25, movement: 10}
     of: semi-blind-fullrank
@@ -48,30 +50,35 @@ claims:
     relative_to: {movement: 0}
     checked: *note
   - claim: At 50 ms and after 5 degrees, rank-1 has lost more than full-rank (dB SDR)
+    kind: extension
     source: &beyond 4.3.3, which tried 250 ms only
     where: {t60: 0.05, movement: 5}
     of: semi-blind-fullrank
     minus: semi-blind-rank1
     relative_to: {movement: 0}
   - claim: At 50 ms and after 10 degrees, rank-1 has lost more than full-rank (dB SDR)
+    kind: extension
     source: *beyond
     where: {t60: 0.05, movement: 10}
     of: semi-blind-fullrank
     minus: semi-blind-rank1
     relative_to: {movement: 0}
   - claim: At 130 ms and after 5 degrees, rank-1 has lost more than full-rank (dB SDR)
+    kind: extension
     source: *beyond
     where: {t60: 0.13, movement: 5}
     of: semi-blind-fullrank
     minus: semi-blind-rank1
     relative_to: {movement: 0}
   - claim: At 130 ms and after 10 degrees, rank-1 has lost more than full-rank (dB SDR)
+    kind: extension
     source: *beyond
     where: {t60: 0.13, movement: 10}
     of: semi-blind-fullrank
     minus: semi-blind-rank1
     relative_to: {movement: 0}
   - claim: At 500 ms and after 5 degrees, rank-1 has lost more than full-rank (dB SDR)
+    kind: extension
     source: *beyond
     where: {t60: 0.5, movement: 5}
     of: semi-blind-fullrank
@@ -79,6 +86,7 @@ claims:
     relative_to: {movement: 0}
     checked: &floor Rank-1 scores low here even before the move, and our guess is that it has too little to lose.
   - claim: At 500 ms and after 10 degrees, rank-1 has lost more than full-rank (dB SDR)
+    kind: extension
     source: *beyond
     where: {t60: 0.5, movement: 10}
     of: semi-blind-fullrank

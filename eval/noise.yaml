@@ -23,6 +23,7 @@ figures:
   - {name: metrics, title: Scores in each environment., x: environment, y: [sdr, sir], style: bars}
 claims:
   - claim: Full-rank SDR in background noise (dB)
+    finding: Full-rank's score on SiSEC's speech in noise
     source: Table 8.4
     published: 2.7
     of: fullrank

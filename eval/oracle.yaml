@@ -20,41 +20,55 @@ figures:
   - {name: metrics-against-t60, title: Oracle scores against the reverberation time (Fig. 4.3)., x: t60}
 claims:
   - claim: At 250 ms, full-rank beats rank-1 convolutive (dB SDR)
+    finding: &best Oracle, full-rank beats the other models and both baselines
+    own_setup: true
     source: "4.3.1"
     where: {t60: 0.25}
     of: oracle-fullrank
     published: 6.8
     minus: oracle-rank1
   - claim: At 250 ms, full-rank beats rank-1 anechoic (dB SDR)
+    finding: *best
+    own_setup: true
     source: "4.3.1"
     where: {t60: 0.25}
     of: oracle-fullrank
     published: 8.7
     minus: oracle-anechoic
   - claim: At 250 ms, full-rank beats direct+diffuse (dB SDR)
+    finding: *best
+    own_setup: true
     source: "4.3.1"
     where: {t60: 0.25}
     of: oracle-fullrank
     published: 3.3
     minus: oracle-direct-diffuse
   - claim: At 250 ms, full-rank beats binary masking (dB SDR)
+    finding: *best
+    own_setup: true
     source: "4.3.1"
     where: {t60: 0.25}
     of: oracle-fullrank
     published: 2.1
     minus: oracle-binary-mask
   - claim: At 250 ms, full-rank beats l1 minimisation (dB SDR)
+    finding: *best
+    own_setup: true
     source: "4.3.1"
     where: {t60: 0.25}
     of: oracle-fullrank
     published: 4.3
     minus: oracle-l1
   - claim: At 50 ms, rank-1 convolutive beats full-rank (dB SDR)
+    finding: Oracle, rank-1 convolutive is best at 50 ms
+    own_setup: true
     source: "4.3.1"
     where: {t60: 0.05}
     of: oracle-rank1
     minus: oracle-fullrank
   - claim: At 50 ms, every other spatial model beats direct+diffuse (dB SDR)
+    finding: &poor Oracle, direct+diffuse is the worst model at 50 ms, and stays below binary masking
+    own_setup: true
     source: 4.3.1, where we read "lowest performance" as among the models
     where: {t60: 0.05}
     of: {method: [oracle-fullrank, oracle-rank1, oracle-anechoic]}
@@ -64,6 +78,8 @@ claims:
       The direct+diffuse powers match Table 8.5, and the model is given the exact simulated geometry. Ours is much
       closer to full-rank than published, for a reason that we have not found.
   - claim: From 130 ms on, binary masking beats direct+diffuse (dB SDR)
+    finding: *poor
+    own_setup: true
     source: "4.3.1"
     where: {t60: [0.13, 0.25, 0.5]}
     of: oracle-binary-mask

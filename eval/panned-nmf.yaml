@@ -2,8 +2,9 @@ version: 1
 title: NMF of hard-panned duets, run until it converges (Lizarraga, Table 4.3)
 description: >-
   The paper's program estimates one gain for each source and channel, and so do these runs. Their noise is annealed over
-  all the iterations, so each count is a run of its own. The paper ran 200 iterations on one duet from Bach10. The
-  experiment position-informed has the default nmf-random, which estimates a vector for each frequency.
+  all the iterations, so each count is a run of its own. The paper ran 200 iterations on one duet from Bach10, which is
+  too few for our random start. The experiment position-informed has the default nmf-random, which estimates a vector
+  for each frequency.
 datasets: [hard-panned-duets]
 methods:
   - {method: nmf-random, label: nmf-random, options: &panned {mixing: instantaneous}, sweep: {iterations: [200, 500, 1000, 2000]}}
@@ -22,3 +23,11 @@ tables:
     columns: iterations
     digits: 2
     best: none
+claims:
+  - claim: On a hard-panned duet, informed NMF is no notable improvement on a random start that has converged (dB SDR)
+    finding: On a hard-panned duet, informed NMF is no notable improvement on the random start
+    source: 4.2.3, experiment 1, and Table 4.3
+    published: 0
+    where: {iterations: 2000}
+    of: {family: nmf-informed}
+    minus: {family: nmf-random}

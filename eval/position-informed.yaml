@@ -47,7 +47,9 @@ tables:
         - [rNMF, m1-m3, -3.1]
         - [rNMF, XY duet, 13.0]
         - [rNMF, XY quartet, 2.1]
-  - {name: hard-panned, title: Mean SDR in dB for hard-panned duets (Table 4.3)., where: {dataset: hard-panned-duets}}
+  - name: hard-panned
+    title: Mean SDR in dB for hard-panned duets. The random start has not converged; the experiment panned-nmf has one that has.
+    where: {dataset: hard-panned-duets}
   - name: arrays
     title: Mean SDR in dB with all microphones.
     where: {dataset: [hall-ensembles, spread-microphones]}
@@ -61,26 +63,24 @@ figures:
     style: bars
 claims:
   - claim: The informed start improves the Gaussian-mixture DUET (dB SDR)
+    finding: The informed start improves the Gaussian-mixture DUET
     source: "Tables 4.1 and 4.2"
     published: 4.0
     where: {pair: [m1-m3, m1-m4, m2-m3, m2-m4, m3-m4]}
     of: duet-gmm-informed
     minus: duet-gmm
-  - claim: On a hard-panned duet, informed NMF is no notable improvement on the random start (dB SDR)
-    source: 4.2.3, experiment 1, and Table 4.3
-    published: 0
-    where: {dataset: hard-panned-duets}
-    of: nmf-informed
-    minus: nmf-random
-    checked: >-
-      The informed mixing is exact here. Our random start does not always find it, where the paper's did in its one run.
   - claim: At the spaced pair m1-m3, informed NMF beats the random start (dB SDR)
+    finding: At a spaced pair, informed NMF beats the random start
     source: Table 4.5
     published: 1.2
     where: {pair: [m1-m3]}
     of: nmf-informed
     minus: nmf-random
+    checked: >-
+      Our NMF has a mixing vector for each frequency, where the paper's has one set of gains. The informed one therefore
+      knows the delays, and the random one has more to find.
   - claim: At the XY pair, the random start beats informed NMF (dB SDR)
+    finding: At an XY pair, the random start beats informed NMF
     source: "Tables 4.6 and 4.7"
     published: 5.9
     where: {pair: [XY duet, XY quartet]}
@@ -88,4 +88,5 @@ claims:
     minus: nmf-informed
     checked: >-
       Our informed NMF is given the microphones' directivities, so in this anechoic scene its mixing is exact. The
-      paper itself suspects the scale of the mixing that it gave (4.2.3, experiment 3).
+      paper itself suspects the scale of the mixing that it gave (4.2.3, experiment 3). Our random start has a vector for
+      each frequency, where the paper's has one set of gains, and is a weak baseline: see the experiment panned-nmf.

@@ -19,6 +19,8 @@ figures:
     panels: track
 claims:
   - claim: Oracle, the ERB transform beats the linear STFT (dB SDR)
+    finding: Oracle, the ERB transform beats the linear STFT
+    own_setup: true
     source: "4.3.4"
     where: {track: oracle}
     of: {representation: erb}
@@ -27,16 +29,22 @@ claims:
       The ERB transform reconstructs exactly. It is a tight frame, and not the thesis's filter bank. The experiment
       more-speakers tries it on other scenes.
   - claim: Oracle, the linear STFT beats the quadratic one (dB SDR)
+    finding: &linear With known covariances, the linear STFT beats the quadratic one
+    own_setup: true
     source: "4.3.4"
     where: {track: oracle}
     of: {representation: stft}
     minus: {representation: quadratic}
   - claim: Semi-blind, the ERB transform beats the linear STFT (dB SDR)
+    finding: Semi-blind, the ERB transform beats the linear STFT
+    own_setup: true
     source: "4.3.4"
     where: {track: semi-blind}
     of: {representation: erb}
     minus: {representation: stft}
   - claim: Semi-blind, the linear STFT beats the quadratic one (dB SDR)
+    finding: *linear
+    own_setup: true
     source: "4.3.4"
     where: {track: semi-blind}
     of: {representation: stft}

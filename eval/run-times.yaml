@@ -32,6 +32,7 @@ tables:
     digits: 3
 claims:
   - claim: Algorithm 1 takes longer for six sources than for three (doublings of time; varies by run)
+    kind: extension
     source: section 5, where we read 1.8 and 3.7 times the duration as for three and six
     published: 1.04
     table: panned-times
@@ -40,6 +41,7 @@ claims:
     minus: {n_sources: 3}
     checked: &programs The paper timed another program. Our interval covers only the noise of one run on one machine.
   - claim: For one instrument, SRP-PHAT takes longer without the harmonic mask (doublings of time; varies by run)
+    kind: extension
     source: Table 3.9
     published: 1.9
     table: localizer-times
@@ -51,6 +53,7 @@ claims:
       The paper's program skips the masked frames and bins. Ours weighs them by zero in one matrix product, and searches
       the same grid either way. Our interval covers only the noise of one run on one machine.
   - claim: With the mask, a target takes as long in the quartet as alone, within 10% (doublings of time; varies by run)
+    kind: extension
     source: Tables 3.9 to 3.12
     published: 0
     tolerance: 0.14
@@ -61,6 +64,7 @@ claims:
     minus: {n_sources: 1}
     checked: *programs
   - claim: NMF takes as long with its mixing fixed as estimated, within 10% (doublings of time; varies by run)
+    kind: extension
     source: 4.2.3 and Tables 4.3 to 4.7
     published: 0
     tolerance: 0.14
@@ -70,6 +74,7 @@ claims:
     minus: nmf-random
     checked: *programs
   - claim: NMF takes longer for four sources than for two (doublings of time; varies by run)
+    kind: extension
     source: Tables 4.6 and 4.7
     published: 1.33
     table: nmf-times

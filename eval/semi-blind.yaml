@@ -17,36 +17,48 @@ figures:
   - {name: metrics-against-t60, title: Semi-blind scores against the reverberation time (Fig. 4.4)., x: t60}
 claims:
   - claim: At 500 ms, full-rank beats rank-1 convolutive (dB SDR)
+    finding: &best Semi-blind, full-rank beats the other models and both baselines
+    own_setup: true
     source: "4.3.2"
     where: {t60: 0.5}
     of: semi-blind-fullrank
     published: 2.0
     minus: semi-blind-rank1
   - claim: At 500 ms, full-rank beats rank-1 anechoic (dB SDR)
+    finding: *best
+    own_setup: true
     source: "4.3.2"
     where: {t60: 0.5}
     of: semi-blind-fullrank
     published: 3.4
     minus: semi-blind-anechoic
   - claim: At 500 ms, full-rank beats direct+diffuse (dB SDR)
+    finding: *best
+    own_setup: true
     source: "4.3.2"
     where: {t60: 0.5}
     of: semi-blind-fullrank
     published: 2.3
     minus: semi-blind-direct-diffuse
   - claim: At 500 ms, full-rank beats binary masking (dB SDR)
+    finding: *best
+    own_setup: true
     source: "4.3.2"
     where: {t60: 0.5}
     of: semi-blind-fullrank
     published: 2.0
     minus: semi-blind-binary-mask
   - claim: At 500 ms, full-rank beats l1 minimisation (dB SDR)
+    finding: *best
+    own_setup: true
     source: "4.3.2"
     where: {t60: 0.5}
     of: semi-blind-fullrank
     published: 2.8
     minus: semi-blind-l1
   - claim: At every T60, rank-1 convolutive beats direct+diffuse (dB SDR)
+    finding: Semi-blind, rank-1 convolutive beats direct+diffuse
+    own_setup: true
     source: "4.3.2"
     where: {t60: [0.05, 0.13, 0.25, 0.5]}
     of: semi-blind-rank1

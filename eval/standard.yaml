@@ -3,7 +3,8 @@ title: The standard suite (standard-1)
 description: >-
   Eleven recording conditions, with 16 frozen test scenes each. The best peer is chosen on validation scenes, in the
   experiment standard-peers: pyroomacoustics' AuxIVA for circle, its ILRMA for small-array, and ssspy's cACGMM for the
-  rest. Some of the scenes are also given faulty channels, which count in no overall mean.
+  rest. oracle-fullrank has the thesis's 64 ms window, so methods with a longer one can beat it. oracle-fullrank-long has
+  512 ms, which the experiment oracle-window chose on validation scenes to make it a bound. Some of the scenes are also given faulty channels, which count in no overall mean.
 datasets: [standard, standard-1-faults]
 include_added: methods
 rank_by: auto
@@ -11,6 +12,7 @@ methods:
   - mixture
   - {method: oracle-ratio-mask, datasets: standard}
   - {method: oracle-fullrank, label: oracle-fullrank, options: {noise: true}, datasets: standard}
+  - {method: oracle-fullrank, label: oracle-fullrank-long, options: {noise: true, window: 0.512}, datasets: standard}
   - auto
   - {method: auto, label: auto-background, options: {background: true}, datasets: standard-1-noise}
   - {method: learned, datasets: standard}

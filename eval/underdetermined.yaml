@@ -51,30 +51,35 @@ figures:
   - {name: sdr, title: SDR by reverberation time and number of talkers., x: t60, y: sdr, panels: n_sources, style: bars}
 claims:
   - claim: Full-rank SDR with 3 talkers at 130 ms (dB)
+    finding: &sisec Full-rank's scores on SiSEC's underdetermined mixtures
     source: Table 8.2
     published: 3.3
     where: {t60: 0.13, n_sources: 3}
     of: fullrank
     comparable: false
   - claim: Full-rank SDR with 4 talkers at 130 ms (dB)
+    finding: *sisec
     source: Table 8.2
     published: 2.8
     where: {t60: 0.13, n_sources: 4}
     of: fullrank
     comparable: false
   - claim: Full-rank SDR with 3 talkers at 250 ms (dB)
+    finding: *sisec
     source: Table 8.2
     published: 3.8
     where: {t60: 0.25, n_sources: 3}
     of: fullrank
     comparable: false
   - claim: Full-rank SDR with 4 talkers at 250 ms (dB)
+    finding: *sisec
     source: Table 8.2
     published: 2.0
     where: {t60: 0.25, n_sources: 4}
     of: fullrank
     comparable: false
   - claim: NMF variances improve the full-rank method (dB SDR)
+    finding: NMF variances improve the full-rank method
     source: "Table 8.2"
     published: 0.4
     of: fullrank-nmf

@@ -97,7 +97,7 @@ def judged(experiment: str, claims: Sequence[ClaimSpec], tables: Mapping[str, pd
 def _judged(claim: ClaimSpec, table: pd.DataFrame) -> dict[str, Any]:
     choices = dict(claim.choices())
     judgements = {name: _weakest_case(choice, table, len(choices)) for name, choice in choices.items()}
-    judgement = _across_choices(judgements) if claim.across else judgements[""]
+    judgement = _across_choices(claim.across, judgements) if claim.across else judgements[""]
     outcome, measured, notes = judgement.verdict, judgement.measured, [judgement.note]
     holds_in_full = outcome in ("reproduced", "formula agrees") or (
         outcome == "same direction" and claim.published is None
@@ -130,7 +130,7 @@ def _weakest_case(claim: ClaimSpec, table: pd.DataFrame, choices: int) -> _Judge
     return _Judgement(outcome, measured, " ".join(notes))
 
 
-def _across_choices(judgements: Mapping[str, _Judgement]) -> _Judgement:
+def _across_choices(column: str, judgements: Mapping[str, _Judgement]) -> _Judgement:
     """The mean is that of the first choice, and the interval spans those of all."""
     for judgement in judgements.values():
         if not judgement.measured.units:
@@ -142,8 +142,12 @@ def _across_choices(judgements: Mapping[str, _Judgement]) -> _Judgement:
         outcome = "inconclusive" if "inconclusive" in outcomes else max(outcomes, key=VERDICTS_BY_WEAKNESS.index)
     measurements = [one.measured for one in judgements.values()]
     low, high = np.min([one.low for one in measurements]), np.max([one.high for one in measurements])
-    listed = "; ".join(f"{name}: {one.measured.mean:.2f}, {one.verdict}" for name, one in judgements.items())
-    return _Judgement(outcome, replace(measurements[0], low=low, high=high), f"With {listed}.")
+    values = (name.removeprefix(f"{column} = ") for name in judgements)
+    listed = "; ".join(
+        f"{value}: {one.measured.mean:.2f}, {one.verdict}"
+        for value, one in zip(values, judgements.values(), strict=True)
+    )
+    return _Judgement(outcome, replace(measurements[0], low=low, high=high), f"With {column} = {listed}.")
 
 
 def _formula_verdict(claim: ClaimSpec, value: float) -> str | None:
