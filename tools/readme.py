@@ -7,15 +7,17 @@ from pathlib import Path
 import pandas as pd
 
 from bss.base.files import write_text
+from bss.report.findings import DEPENDS, OTHER_MATERIAL, OWN_SETUP, SIGN_ONLY, findings_in, tallies
 from bss.report.statistics import bootstrap_interval, scene_means, scene_units
-from bss.report.tables.formats import markdown_grid
+from bss.report.tables.formats import markdown_grid, read_csv
 
 ROOT = Path(__file__).resolve().parents[1]
 SUITE = "standard-1"
 
 # By their labels in results/standard. One that has no score there gets no row.
 _METHODS = {
-    "oracle-fullrank": "Oracle: the full-rank model, given the true images",
+    "oracle-fullrank-long": "Oracle: the full-rank model, given the true images, with a 512 ms window",
+    "oracle-fullrank": "Oracle: the full-rank model, given the true images, with the thesis's 64 ms window",
     "learned": "**[`learned`](docs/methods/learned.md)**, which is trained",
     "auto": "**[`auto`](docs/methods/auto.md)**, which needs no training",
     "fastmnmf": "`fastmnmf`",
@@ -31,12 +33,10 @@ _RACES = (
     ("core", "10 EM iterations", "norbert", "Ten iterations of full-rank EM, against norbert"),
     ("core", "BSS Eval images", "mir_eval", "BSS Eval, against mir_eval"),
 )
-_VERDICTS = {
-    "reproduced": "reproduce",
-    "same direction": "hold in direction",
-    "not reproduced": "do not reproduce",
-    "inconclusive": "are inconclusive",
-    "not comparable": "are not comparable",
+_TESTS = {
+    OWN_SETUP: "A size, on the paper's own set-up with our voices",
+    OTHER_MATERIAL: "A size, on other material",
+    SIGN_ONLY: "Only a sign, on either",
 }
 
 
@@ -96,19 +96,30 @@ def speed(root: Path) -> str:
     )
 
 
+def _findings(root: Path) -> str:
+    findings = findings_in(read_csv(root / "results" / "claims.csv"))
+    tested = tallies(findings)
+    lines = [
+        f"- We could test {sum(verdicts.total() for verdicts in tested.values())} of the papers' {len(findings)} "
+        "[findings](results/claims.md). The tests differ in what they show:"
+    ]
+    for test, verdicts in tested.items():
+        lines.append(f"  - {_TESTS[test]}: {', '.join(f'{n} {verdict}' for verdict, n in verdicts.most_common())}.")
+    if any(one.verdict == DEPENDS and one.name.startswith("The inverse-Wishart prior") for one in findings):
+        lines.append(
+            "- The gain of the inverse-Wishart prior [depends on the variances' start]"
+            "(docs/methods/location-priors.md#the-variances-start), which the thesis leaves open."
+        )
+    return "\n".join(lines)
+
+
 def limits(root: Path) -> str:
-    claims = pd.read_csv(root / "results" / "claims.csv").query("kind == 'measurement'")
-    *most, last = (f"{(claims['verdict'] == verdict).sum()} {words}" for verdict, words in _VERDICTS.items())
     music, turns = (_ranked(root, "standard", f"{SUITE}-{name}")["sdr"] for name in ("music", "conversation"))
     others = _suite_scores(root).query("method == 'auto' and condition != 'conversation'")
     without_turns = scene_means(others, "sdr").mean()
-    failed = claims[claims["verdict"] == "not reproduced"]["claim"]
-    notable = " Among those that fail is the gain of the inverse-Wishart prior over the others."
-    notable *= bool(failed.str.contains("inverse-Wishart prior beats the three other").any())
     counted = pd.read_csv(root / "results" / "standard" / "source-count.csv")["percent_right"].mean()
     return (
-        f"- Of the papers' {len(claims)} measured [claims](results/claims.md), {', '.join(most)},\n"
-        f"  and {last}.{notable}\n"
+        f"{_findings(root)}\n"
         f"- `auto` is made for speech. On the suite's music it scores {music['auto']:.1f} dB, where doing nothing "
         f"scores {music['mixture']:.1f}.\n"
         f"  Conversation, at {turns['auto']:.1f} dB, lifts its overall mean, which is {without_turns:.1f} dB without "

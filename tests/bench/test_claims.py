@@ -53,7 +53,7 @@ def scenes_of(name, **folders):
     ("claim", "low", "high", "expected"),
     [
         ({"published": 2.0, "minus": "b"}, 1.85, 2.15, "reproduced"),
-        ({"published": 2.0, "minus": "b"}, 1.75, 2.0, "same direction"),
+        ({"published": 2.0, "minus": "b"}, 1.7, 2.0, "same direction"),
         ({"published": 2.0, "minus": "b"}, 0.1, 9.0, "same direction"),
         ({"published": 2.0, "minus": "b"}, -0.1, 1.0, "not reproduced"),
         ({"published": 0.3, "minus": "b"}, -0.1, 0.5, "inconclusive"),
@@ -62,7 +62,7 @@ def scenes_of(name, **folders):
         ({"published": 0, "minus": "b"}, -0.3, 0.2, "reproduced"),
         ({"published": 0, "minus": "b"}, -3, 2, "inconclusive"),
         ({"published": 0, "minus": "b", "tolerance": 0.1}, 0.2, 0.3, "not reproduced"),
-        ({"minus": "b"}, 0.1, 0.2, "reproduced"),
+        ({"minus": "b"}, 0.1, 0.2, "same direction"),
         ({"minus": "b"}, -0.1, 0.2, "inconclusive"),
         ({"minus": "b"}, -0.2, -0.1, "not reproduced"),
         ({"published": 4.2}, 3.8, 4.6, "reproduced"),
@@ -103,7 +103,7 @@ def test_claims_are_paired_by_scene_or_by_the_other_factors():
     relative = judge(table, of="a", minus="b", where={"moved": 1}, relative_to={"moved": 0})
     assert [paired.measured, relative.measured] == pytest.approx([0.943, 2.113], abs=1e-3)
     for row in (paired, relative):
-        assert (row.verdict, row.units) == ("reproduced", 6) and row.high - row.low < 0.3
+        assert (row.verdict, row.units) == ("same direction", 6) and row.high - row.low < 0.3
 
 
 @pytest.mark.parametrize("values", [[2.1], [2.0, 2.1, 2.2], [2.1] * 8])
@@ -115,7 +115,7 @@ def test_nothing_is_reproduced_without_an_interval(values):
 @pytest.mark.parametrize("bad", ["failed", "not applicable", np.nan, np.inf])
 def test_a_failed_score_is_not_skipped_in_a_pooled_mean(bad):
     table = scores(a=1 + NOISE, b=[bad, *(1 + NOISE[1:])], c=0 * NOISE)
-    assert judge(table, of="a", minus="c").verdict == "reproduced"
+    assert judge(table, of="a", minus="c").verdict == "same direction"
     for claim in ({"of": {"method": ["a", "b"]}, "minus": "c"}, {"of": {"moved": 0}, "minus": {"moved": 1}}):
         row = judge(table, **claim)
         assert row.verdict == "not comparable" and np.isnan(row.measured)
@@ -136,7 +136,7 @@ def test_repeating_scenes_within_their_units_narrows_nothing():
     repeats = {"a": np.repeat(0.06 + NOISE, 5), "b": [0] * 30}
     grouped = judge(scores(np.repeat(list("uvwxyz"), 5), **repeats), of="a", minus="b")
     assert (grouped.low, grouped.high, grouped.units) == (once.low, once.high, 6)
-    assert grouped.verdict == "inconclusive" and judge(scores(**repeats), of="a", minus="b").verdict == "reproduced"
+    assert grouped.verdict == "inconclusive" and judge(scores(**repeats), of="a", minus="b").verdict == "same direction"
 
 
 def test_pairs_that_are_linked_through_a_unit_count_once():
@@ -147,7 +147,7 @@ def test_pairs_that_are_linked_through_a_unit_count_once():
 def test_a_claim_about_each_case_falls_with_its_weakest():
     table = scores(a=2 + NOISE, far=0 * NOISE, near=1.9 + 0 * NOISE, ahead=2.5 + 0 * NOISE)
     rivals = {"method": ["far", "ahead"]}
-    assert judge(table, of="a", minus=rivals).verdict == "reproduced"
+    assert judge(table, of="a", minus=rivals).verdict == "same direction"
     row = judge(table, of="a", minus=rivals, each="method")
     assert (row.verdict, row.measured) == ("not reproduced", -0.5) and "method = ahead" in row.note
     alone = judge(table, of="a", minus="near")
@@ -180,7 +180,7 @@ def test_a_formula_must_match_to_the_published_digit(published, value, expected)
 def test_formulas_and_verdicts_of_an_earlier_release_are_published_with_their_own_tallies(tmp_path):
     claims = [ClaimSpec(claim="mean", of="a", published=2), ClaimSpec(claim="sum", published=2, kind="formula")]
     new = judged("new", claims, {"scores": scores(a=2 + NOISE)})
-    old = new[:1].drop(columns=["kind", "units"]).assign(experiment="old", low=-2.0)
+    old = new[:1].drop(columns=["kind", "units", "finding", "own_setup", "retry"]).assign(experiment="old", low=-2.0)
     for name, table in (("new", new), ("old", old)):
         write_csv(tmp_path / name / "claims.csv", table)
         empty = '"datasets": {}, "tables": [], "figures": [], "problems": [], "showcases": []'
@@ -191,7 +191,7 @@ def test_formulas_and_verdicts_of_an_earlier_release_are_published_with_their_ow
     assert gathered[["kind", "units"]].to_numpy().tolist() == [["measurement", "6"], ["formula", "6"], ["", ""]]
     for page in ("claims.md", "index.html"):
         text = (tmp_path / page).read_text()
-        for tally in ("1 measured claim: 1 reproduced.", "1 formula check: 1 formula agrees.", "1 claim: 1 reproduced"):
+        for tally in ("other material: 1 reproduced.", "1 formula check: 1 formula agrees.", "1 claim: 1 reproduced"):
             assert tally in text
 
 
@@ -210,12 +210,12 @@ def test_no_formula_and_no_bound_passes_for_a_measurement():
     [
         ("oracle", "oracle-direct-diffuse"),
         ("semi-blind", "semi-blind-direct-diffuse"),
-        ("location-priors", "map-wishart"),
+        ("prior-start", "map-wishart"),
     ],
 )
 def test_statements_about_every_case_are_among_the_claims(experiment, method):
     own = [claim for name, claim in built_in_claims() if name == experiment and claim.each]
-    assert any(method in claim.minus["method"] for claim in own)
+    assert any(method in claim.minus.get("method", claim.minus.get("family")) for claim in own)
 
 
 @pytest.mark.parametrize(
