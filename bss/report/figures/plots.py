@@ -57,7 +57,7 @@ def both_formats(folder: Path, name: str) -> list[Path]:
 
 def draw_figure(spec: FigureSpec, table: pd.DataFrame, folder: Path) -> dict[str, str]:
     """Returns the figure's entry in the experiment's summary."""
-    data = filtered(table, spec.where)
+    data = filtered(table, spec.where).infer_objects()  # Of a column of words and numbers, only numbers may be left.
     require_columns(spec.name, data, [spec.x, spec.series, *filter(None, [spec.panels])])
     metrics = measured_columns(spec.name, data, spec.y)
     data = data.reindex(columns=list(dict.fromkeys([*data, *metrics])))
@@ -183,7 +183,7 @@ def _draw_panel(
             shift = (number - (len(styles) - 1) / 2) * _DODGE_INCHES * min(1, 6 / len(styles))
             for artist in (handles[label], whiskers):
                 artist.set_transform(axes.transData + ScaledTranslation(shift, 0, axes.figure.dpi_scale_trans))
-    axes.set(xlabel=axis_name(spec.x), ylabel=axis_name(y), xscale="log" if spec.log_x else "linear")
+    axes.set(xlabel=axis_name(spec.x), ylabel=axis_name(y), xscale="log" if spec.log_x and numeric else "linear")
     if not numeric:
         names = [value_name(spec.x, place) for place in places]
         slanted = len(names) * max(map(len, names), default=0) > _MOST_LEVEL_LETTERS
