@@ -2,9 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bss.base.text import read_yaml
 from bss.bench.claims.spec import ClaimSpec
 from bss.bench.claims.verdicts import judged
+from bss.bench.workflow.plan import Plan
+from bss.bench.workspace import Workspace
 from bss.report.findings import OTHER_MATERIAL, OWN_SETUP, SIGN_ONLY, findings_in, tallies
 from bss.report.specs import TableSpec
 from bss.report.tables.claims import claims_sections
@@ -75,7 +76,7 @@ def test_a_finding_is_as_weak_as_its_weakest_row_and_a_retry_hides_no_failure(wr
 
 
 def test_a_bare_sign_earns_less_than_a_size_that_matches():
-    table = scores(a=0.93 + 0.7 * NOISE, b=0 * NOISE)
+    table = scores(a=0.93 + 0.85 * NOISE, b=0 * NOISE)
     sized, bare = judge(table, of="a", minus="b", published=0.9), judge(table, of="a", minus="b")
     assert sized.high > 0.99 and (sized.verdict, bare.verdict) == ("reproduced", "same direction")
 
@@ -97,7 +98,7 @@ def test_no_interval_leaves_what_its_quantity_can_be(seed):
     assert judge(table, of="high", published=50, value="located").high == 100
     assert judge(table, of="low", published=1, value="rmse").low == 0
     assert judge(table, of="none", minus="high", value="located").low == -100
-    high, low, _ = build_table(TableSpec(name="t", values=["located"], interval=True), table).rows
+    high, low, _ = build_table(TableSpec(name="t", values=["located"], interval=True), table.assign(cause="")).rows
     assert high[-1].endswith(" to 100.0") and low[-1].startswith("0.0 to ")
 
 
@@ -180,12 +181,12 @@ def test_the_hard_panned_claim_has_a_baseline_that_has_converged():
     assert (sdr[judged_at] - sdr[judged_at // 2]).abs().max() < 0.1
 
 
-def test_the_suites_long_oracle_has_the_shortest_window_that_bounds_learned_on_validation_scenes():
+def test_the_suites_long_oracle_has_the_shortest_window_that_bounds_learned_on_validation_scenes(folder):
     stored = read_values(ROOT / "results/oracle-window/scores.csv")
     learned = stored.query("method == 'learned'").groupby("scene")["sdr"].mean()
     oracle = stored.pivot_table(index="scene", columns="window", values="sdr")
     bounds = oracle.gt(learned, axis=0).all()
-    entries = [entry for entry in read_yaml(ROOT / "eval/standard.yaml")["methods"] if isinstance(entry, dict)]
-    options = {entry["label"]: entry["options"] for entry in entries if entry["method"] == "oracle-fullrank"}
+    (standard,) = Plan(Workspace(folder), ["standard"]).experiments.values()
+    options = {run.variant.label: run.variant.options for run in standard.runs}
     assert options["oracle-fullrank"] == {"noise": True}
     assert options["oracle-fullrank-long"] == {"noise": True, "window": bounds[bounds].index.min()}

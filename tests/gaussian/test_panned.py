@@ -23,7 +23,7 @@ def panned_problem(rng, sources, channels):
 @pytest.mark.parametrize(("sources", "channels"), [(2, 2), (3, 2), (2, 3)])
 def test_em_never_worsens_and_recovers_one_set_of_real_gains(seed, sources, channels):
     observed, variances, gains, start, noise = panned_problem(np.random.default_rng(seed), sources, channels)
-    fitted = fit(observed, Panned(start, noise), variances, 300)
+    fitted = fit(observed, Panned(start, noise), variances, 1500)  # Sources in nearly one direction need so many.
     assert_never_worsens(fitted.objective)
     found = fitted.spatial.vectors
     assert (found == found[:, :1].real).all()

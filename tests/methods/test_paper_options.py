@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-import bss
 from bss.methods.recipes.location import fullrank_geometric, map_inverse_wishart, map_wishart
+from bss.methods.recipes.position import nmf_random
 from bss.recording.problem import Problem
 from bss.scenes.sources.music import Rendered
 from tests.helpers import mean_sdr
@@ -32,5 +32,7 @@ def test_the_variances_start_from_the_number_that_is_given(problem, method):
 def test_instantaneous_nmf_finds_hard_panned_gains_from_a_random_start(seed):
     parts = Rendered("chorale", seed).signals(8000, 2)[:2]
     images = (parts - parts.mean(1, keepdims=True))[..., None] * np.eye(2)[:, None]
-    found = bss.separate(images.sum(0), 8000, 2, "nmf-random", seed=seed, mixing="instantaneous", iterations=1000)
+    images /= images.sum(0).std()
+    duet = Problem(mixture=images.sum(0), fs=8000, n_sources=2, rng=np.random.default_rng(seed))
+    found = nmf_random(duet, mixing="instantaneous", iterations=1000)
     assert mean_sdr(images, found) > 40
