@@ -27,7 +27,7 @@ _LOADING = 1e-6
 
 
 def normalised_covariances(coefficients: Array) -> Array:
-    """z z^H in packed planes, for (F, I, N) coefficients scaled to unit norm. Silent bins stay zero."""
+    """Packed z z^H, for (F, I, N) coefficients scaled to unit norm. Silent bins stay zero."""
     packed_covariances = outer_products(coefficients)
     packed_covariances *= 1 / (packed_covariances[:, : coefficients.shape[1]].sum(1, keepdims=True) + TINY)
     return packed_covariances
@@ -43,7 +43,7 @@ def whitened_covariances(coefficients: Array) -> Array:
 
 @dataclass(frozen=True)
 class Clustering:
-    """posteriors: (J, F, N). shapes: the packed B, (J, F, I * I). likelihoods: of each frequency, in logarithms."""
+    """posteriors: (J, F, N). shape_matrices: the packed B, (J, F, I * I). likelihoods: logarithms, (F,)."""
 
     posteriors: Array
     shape_matrices: Array
@@ -154,9 +154,9 @@ def _em(
             for j in span(sources):
                 posterior = joints[j] * scale
                 masses[j] += n.fresh * posterior
-                pull = posterior * reciprocals[j] * weight
+                scaled_posterior = posterior * reciprocals[j] * weight
                 for p in span(entries):
-                    sums[j, p] += pull * packed_covariances[f, p, n]
+                    sums[j, p] += scaled_posterior * packed_covariances[f, p, n]
             with if_equal(iteration + 1, iterations):
                 likelihood[()] += weight * total[()].log()
                 for j in span(sources):

@@ -15,15 +15,17 @@ _OVERLAPPING = 3  # Frames this near share samples, so their likeness says nothi
 _SEEDS = 8
 _SHARPNESS = 3.0
 _SMALL = 1e-12
+_TIE = 1e-9  # Seeds that find the same classes in another order differ in their fit by rounding alone.
 
 
 def frame_shares(packed_covariances: Array, weights: Array, sources: int) -> Array:
-    """From normalised (F, I * I, N) planes and (F, N) weights, each source's share of each frame: (J, N)."""
+    """From normalised (F, I * I, N) covariances and (F, N) weights, each source's share of each frame: (J, N)."""
     points = _embedded(packed_covariances, weights, sources - 1)
     lengths = np.linalg.norm(points, axis=1)
     seeds = np.argsort(-lengths)[: -(-len(points) // 2) : max(1, len(points) // (2 * _SEEDS))]
     headings = points / (lengths[:, None] + _SMALL)
-    _, centres = max((_k_means(points, headings, seed, sources) for seed in seeds), key=lambda fit: fit[0])
+    fits, candidates = zip(*(_k_means(points, headings, seed, sources) for seed in seeds), strict=True)
+    centres = candidates[int(np.argmax(np.array(fits) >= (1 - _TIE) * max(fits)))]
     odds = _SHARPNESS * centres @ points.T / (np.quantile(lengths, 0.7) + _SMALL)
     shares = np.exp(odds - odds.max(0))
     return np.asarray(shares / shares.sum(0))

@@ -18,6 +18,7 @@ _LOWEST_HARMONIC_HZ = 60.0  # No voice has its fundamental below.
 _TRUST = 17.0  # Log-odds for each unit of correlation.
 _HZ_PER_DOUBT = 500.0  # The present order gains one unit of log-odds with every so many hertz.
 _FEW_MOVES = 0.05
+_CLEAR_LEAD = 0.05  # In summed correlations. A better order that leads by less counts only in part as a move.
 
 
 def harmonic_assignments(powers: Array, frequencies: Array) -> Array:
@@ -30,7 +31,7 @@ def harmonic_assignments(powers: Array, frequencies: Array) -> Array:
     roots = np.sqrt(np.sqrt(powers.astype(np.float32) + np.float32(TINY)))
     expected = standardised(_predicted_harmonics(roots, spacing, len(low))).swapaxes(0, 1)
     correlations = _running_mean(expected @ standardised(roots[:, : len(low)]).transpose(1, 2, 0), 20 / spacing, 0)
-    moved = np.mean(best_orders(correlations) != np.arange(len(powers)))
+    moved = _share_moved(correlations)
     # An order that the harmonics confirm almost everywhere is probably right in the remaining places too.
     inertia = low / _HZ_PER_DOUBT + 2 * max(0, np.log(_FEW_MOVES / (moved + 2e-3)))
     odds = _TRUST * correlations + np.eye(len(powers)) * inertia[:, None, None]
@@ -38,6 +39,17 @@ def harmonic_assignments(powers: Array, frequencies: Array) -> Array:
     for axis in (2, 1) * 3:  # Sinkhorn's scaling: close to the mean over all orders, which are too many to list.
         shares /= shares.sum(axis, keepdims=True) + TINY
     return np.asarray(shares)
+
+
+def _share_moved(correlations: Array) -> float:
+    """The share of the outputs that the best order at each frequency would move, from (F, J, J) correlations.
+
+    A plain count would jump where two orders tie, so that rounding at one frequency would change the inertia of all.
+    """
+    orders = best_orders(correlations)
+    best = np.take_along_axis(correlations, orders[..., None], 2).sum((1, 2))
+    lead = best - np.trace(correlations, axis1=1, axis2=2)
+    return float(np.mean((orders != np.arange(orders.shape[1])) * np.minimum(lead / _CLEAR_LEAD, 1)[:, None]))
 
 
 def reassigned(values: Array, assignments: Array) -> Array:
