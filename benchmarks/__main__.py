@@ -5,7 +5,7 @@ import importlib
 import os
 
 NAMES = ("core", "blind", "nmf", "localization", "scaling", "agreement", "learned", "roofline")
-SLOW = ("release", "long", "experiments")
+SLOW = ("release", "long", "long_scoring", "experiments")
 LAST_RELEASE = "e10b488"  # 0.2.0
 
 
