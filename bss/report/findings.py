@@ -42,9 +42,9 @@ def findings_in(claims: pd.DataFrame) -> list[Finding]:
 def _finding(name: str, rows: pd.DataFrame) -> Finding:
     sized, retry = rows["published"] != "", rows["retry"] == "True"
     verdicts = rows["verdict"]
-    replaced = (verdicts == "inconclusive") & ~retry & retry.any()
+    replaced = (verdicts == "inconclusive") & ~retry & bool(retry.any())
     # A sign can do no better than hold, so it must not hold back a size that is reproduced.
-    at_its_best = (verdicts == "same direction") & ~sized & (sized & ~replaced).any()
+    at_its_best = (verdicts == "same direction") & ~sized & bool((sized & ~replaced).any())
     return Finding(
         name=name,
         verdict=max(verdicts[~replaced & ~at_its_best], key=VERDICTS_BY_WEAKNESS.index),

@@ -169,7 +169,8 @@ def _measured(claim: ClaimSpec, table: pd.DataFrame, cases: int) -> _Measurement
     stretch = _bonferroni_stretch(count, cases)
     low = mean + stretch * (low - mean)
     high = mean + stretch * (high - mean)
-    return _Measurement(mean, *np.clip(_rounded_outwards(low, high), *_possible_range(claim)), count)
+    low, high = np.clip(_rounded_outwards(low, high), *_possible_range(claim))
+    return _Measurement(mean, low, high, count)
 
 
 def _possible_range(claim: ClaimSpec) -> tuple[float, float]:
