@@ -50,6 +50,8 @@ def _costs(
         images = np.stack([resample(image, scene.fs, fs) for image in scene.images])
         for task in (*methods, SCORER):
             signal = images if task == SCORER else images.sum(0)
+            for checkout in checkouts.values():  # Compiling would count in the peak memory.
+                footprint(task, signal[..., : 2 * fs, :], fs, _SOURCES, checkout)
             costs = {name: footprint(task, signal, fs, _SOURCES, checkout) for name, checkout in checkouts.items()}
             what = "`bss.score`" if task == SCORER else f"`{task}`"
             yield _cost_row(f"{what} on {seconds} s, {channels} channels, {fs // 1000} kHz", costs)
