@@ -269,7 +269,8 @@ def _compared(measured: Measurement) -> Comparison:
     changes = {scene: score - before[scene] for scene, score in now.items()}
     metric = CATALOG[measured.metric]
     merits = np.mean(list(before.values())), np.mean(list(now.values())), min(changes.values())
-    figures = [metric.sign * float(merit) for merit in merits]
+    recorded, present, worst = (metric.sign * float(merit) for merit in merits)
+    figures = recorded, present, worst
     unit = f" {metric.unit}".rstrip()
     worst_first = sorted(changes.items(), key=lambda pair: pair[1])
     if losses := [f"{scene} lost {-change:.3f}{unit}" for scene, change in worst_first if change < -entry.tolerance]:
