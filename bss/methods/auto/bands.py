@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import soxr
 
-from bss.base.arrays import TINY, Array
+from bss.base.arrays import Array
 from bss.clustering.cacgmm import cluster, normalised_covariances
 from bss.gaussian.whitened import WhitenedModel
-from bss.numerics.hermitian import adjoint, loaded, outer, pack
+from bss.methods.auto.direction import DirectPath, spectrum_of
+from bss.numerics.hermitian import pack
 from bss.recording.problem import Problem
 from bss.transforms.covariance import summed_powers
 from bss.transforms.stft import Stft
@@ -26,7 +27,6 @@ _LEAST_LOW_SHARE = 0.8  # Of the power. With less, a whole source may lie in the
 _TOP_OCTAVE_HZ = (3600.0, 7200.0)  # Above it, the resampler's filter fades.
 _WINDOW = 0.064  # Seconds. Rooms ring only briefly at high frequencies.
 _CLUSTERED_CHANNELS = 4  # More would cost much, for a band that holds little.
-_LAGS_PER_SAMPLE = 16  # A delay must be this exact to predict the phase at three times the low band's top.
 _LEAST_PRIOR = 1e-3  # Lets a source that is silent in the top octave still have a bin.
 _CLUSTERING_ITERATIONS, _EM_ITERATIONS = 3, 6  # Few, because the start is good.
 
@@ -75,14 +75,13 @@ def _high_spectra(stft: Stft, rest: Array, low_images: Array) -> Array:
     """(sources, frequencies, channels, frames), from the (samples, channels) `rest` that the low band has left."""
     coefficients = stft.analyse(rest)
     high = slice(np.searchsorted(stft.frequencies, _TOP_OCTAVE_HZ[1]), None)
-    low_stft = replace(Stft.lasting(_WINDOW, LOW_RATE), single=True)
     times = stft.frame_times(coefficients.shape[2])
     levels, covariances = [], []
     for image in low_images:
-        spectrum = low_stft.analyse(image)
+        low_stft, spectrum = spectrum_of(image, LOW_RATE)
         level = summed_powers(spectrum[slice(*np.searchsorted(low_stft.frequencies, _TOP_OCTAVE_HZ))]).sum(0)
         levels.append(np.interp(times, low_stft.frame_times(len(level)), np.sqrt(level)))
-        covariances.append(_extrapolated(spectrum, stft.frequencies[high]))
+        covariances.append(DirectPath.of(spectrum, LOW_RATE).covariances(stft.frequencies[high]))
     priors = (np.array(levels) / np.sum(levels, axis=0) + _LEAST_PRIOR)[:, None]
     start = np.array(covariances)
     some = slice(_CLUSTERED_CHANNELS)
@@ -94,19 +93,3 @@ def _high_spectra(stft: Stft, rest: Array, low_images: Array) -> Array:
         WhitenedModel.from_masks(coefficients[high], masks).with_covariances(start).iterated(_EM_ITERATIONS).images()
     )
     return spectra
-
-
-def _extrapolated(spectrum: Array, frequencies: Array) -> Array:
-    """A source's covariances at any frequencies, (F, I, I), from its gains, delays and coherence in the low band."""
-    covariances = (spectrum @ adjoint(spectrum)).astype(complex)
-    powers = np.einsum("faa->fa", covariances).real + TINY
-    gains = np.sqrt((powers / powers.sum(1, keepdims=True)).mean(0))
-    loudest = gains.argmax()
-    coherences = covariances[:, :, loudest] / np.sqrt(powers * powers[:, [loudest]])
-    count = _LAGS_PER_SAMPLE * 2 * (len(spectrum) - 1)
-    correlations = np.fft.irfft(coherences.T, count) * _LAGS_PER_SAMPLE
-    lags = np.abs(correlations).argmax(1)
-    peaks = np.clip(correlations[np.arange(len(lags)), lags], -1, 1)
-    delays = ((lags + count // 2) % count - count // 2) / (_LAGS_PER_SAMPLE * LOW_RATE)
-    direct = gains * peaks * np.exp(-2j * np.pi * frequencies[:, None] * delays)
-    return loaded(outer(direct) + np.diag(gains**2 * (1 - peaks**2)), 1e-2)

@@ -4,11 +4,14 @@ Masks have the shape (sources, frequencies, frames), and images (sources, sample
 chosen on validation scenes.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from bss.base.arrays import TINY, Array
 from bss.clustering.loudness import floor_directness, floor_share
+from bss.methods.auto.checks import SHARED_ACTIVITY, Overlap
 from bss.methods.spectrogram import Spectrogram
 from bss.transforms.covariance import summed_powers
 
@@ -22,9 +25,10 @@ _TURN_SECONDS = 1.0  # Longer than the gaps between words, in which simultaneous
 _EXCLUSIVE_SHARE = 0.78  # Of each second's power. The leader among simultaneous talkers has less.
 _LOUD_QUANTILE = 0.95  # A source's own level, which a few peaks do not move.
 
-# Below either, results were poor more often than not.
-_LEAST_DECISIVENESS = 0.56
-_LEAST_AGREEMENT_DB = 15.0
+# Below any of these, a talker was often lost.
+_LEAST_EXPECTED_GAIN_DB = 5.8
+_LEAST_DECISIVENESS = 0.52
+_LEAST_AGREEMENT_DB = 16.5
 
 # The weight that the images keep against their mean, by the masks' decisiveness. It is linear in between.
 _TRUST_BY_DECISIVENESS = {0.35: 0.3, 0.45: 0.45, 0.55: 0.95, 0.6: 1.0}
@@ -43,13 +47,18 @@ def is_noisy(spectrogram: Spectrogram) -> bool:
     return floor_directness(spectrogram.coefficients, spectrogram.frequencies) < _DIRECT_FLOOR
 
 
-def take_turns(spectrogram: Spectrogram, masks: Array, seconds: float) -> bool:
-    """Whether one source has most of the power of each second, in a recording that lasts so many `seconds`."""
-    powers = (masks * summed_powers(spectrogram.coefficients)).sum(1)
+def exclusiveness(power: Array, masks: Array, seconds: float) -> float:
+    """The share of each second's power that its leading source has, from the mixture's (frequencies, frames) power."""
+    powers = (masks * power).sum(1)
     powers = uniform_filter1d(powers, max(1, round(powers.shape[1] * _TURN_SECONDS / seconds)))
     # Or one loud source would pass for turns.
     powers /= np.quantile(powers, _LOUD_QUANTILE, axis=1, keepdims=True) + TINY
-    return len(masks) > 1 and bool(powers.max(0).sum() > _EXCLUSIVE_SHARE * powers.sum())
+    return float(powers.max(0).sum() / (powers.sum() + TINY))
+
+
+def take_turns(power: Array, masks: Array, seconds: float) -> bool:
+    """Whether the turns are so clear that a silent source can be faded out."""
+    return len(masks) > 1 and exclusiveness(power, masks, seconds) > _EXCLUSIVE_SHARE
 
 
 def decisiveness(spectrogram: Spectrogram, masks: Array) -> float:
@@ -68,16 +77,49 @@ def shrunk_to_mean(images: Array, decisive: float, noise: bool) -> Array:
     return images if trust == 1 else np.asarray(trust * images + (1 - trust) * images.mean(0))
 
 
-def cause_of_doubt(spectrogram: Spectrogram, seconds: float, decisive: float, agreement_db: float) -> str | None:
-    """None if the masks were decisive and the two passes of EM agree."""
-    if decisive >= _LEAST_DECISIVENESS and agreement_db >= _LEAST_AGREEMENT_DB:
+@dataclass(frozen=True)
+class Evidence:
+    """What speaks for or against a result.
+
+    decisiveness: of the masks that EM started from
+    agreement_db: of the last two passes of EM
+    overlap: of the sources' images
+    shared_activity: of the two images that are most alike in it
+    has_spare_source: whether one more class would have found a sound with an activity of its own
+    """
+
+    decisiveness: float
+    agreement_db: float
+    overlap: Overlap
+    shared_activity: float
+    has_spare_source: bool
+
+    @property
+    def is_vague(self) -> bool:
+        return (
+            self.decisiveness < _LEAST_DECISIVENESS
+            or self.agreement_db < _LEAST_AGREEMENT_DB
+            or self.overlap.least_expected_gain < _LEAST_EXPECTED_GAIN_DB
+        )
+
+
+def cause_of_doubt(evidence: Evidence, spectrogram: Spectrogram, seconds: float) -> str | None:
+    """The likeliest one, or None if nothing speaks against the result."""
+    is_split = evidence.shared_activity > SHARED_ACTIVITY
+    if not (evidence.is_vague or is_split or evidence.has_spare_source or evidence.overlap.cancels):
         return None
     if seconds < SHORT_SECONDS:
         return "the recording is probably too short to tell the sources apart"
-    if is_noisy(spectrogram):
+    if evidence.has_spare_source:
+        return "one more sound comes and goes by itself, so the number of sources looks too low, or a talker has moved"
+    if evidence.is_vague and is_noisy(spectrogram):
         return "noise probably hides the sources"
-    if _is_steady(spectrogram):
+    if evidence.is_vague and _is_steady(spectrogram):
         return "the sources seem to sound together all the time, as in dense music"
+    if is_split:
+        return "two outputs rise and fall together, like parts of one talker, so the number of sources looks too high"
+    if evidence.overlap.cancels:
+        return "the outputs are louder than the mixture, and cancel each other"
     return "the sources may be too close together for this array and room, or their number may be wrong"
 
 

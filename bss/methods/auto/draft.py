@@ -13,7 +13,7 @@ from bss.initialization.directions import DRY_DB, Directions
 from bss.methods.auto.doubt import decisiveness, is_noisy, take_turns
 from bss.methods.auto.refinement import Refinement
 from bss.methods.auto.settings import Settings
-from bss.methods.auto.starts import best_masks
+from bss.methods.auto.starts import best_start
 from bss.methods.spectrogram import Spectrogram
 from bss.recording.problem import Problem
 from bss.transforms.covariance import summed_powers
@@ -45,6 +45,7 @@ class Draft:
     images: (sources, samples, channels). If `refinement.noise`, there is one more, last, for the noise
     clustering, second: the mixture with the windows of the clustering and of the second pass
     decisiveness: of the masks that EM started from, between 0 and 1
+    has_spare_source: as in `Start`
     """
 
     images: Array
@@ -52,6 +53,7 @@ class Draft:
     clustering: Spectrogram
     second: Spectrogram
     decisiveness: float
+    has_spare_source: bool
     fs: int
 
     @property
@@ -71,8 +73,8 @@ def first_draft(problem: Problem, directions: Directions, settings: Settings) ->
     if noisy and not settings.background:
         warn("there is much steady noise, which all sources will share. The option `background` returns it apart.")
 
-    masks = best_masks(clustering, directions, sources, settings)
-    turns = settings.turns and take_turns(clustering, masks, seconds)
+    masks, has_spare_source = best_start(clustering, directions, sources, settings, problem.fs)
+    turns = settings.turns and take_turns(summed_powers(clustering.coefficients), masks, seconds)
     decisive = decisiveness(clustering, masks)
     shares = first.shares(clustering.masked(masks))
     del masks  # The first pass is where memory peaks.
@@ -83,7 +85,7 @@ def first_draft(problem: Problem, directions: Directions, settings: Settings) ->
         shares = np.concatenate([shares * (1 - floor), floor[None]])
     refinement = Refinement(settings, turns, noise)
     images = refinement.first_pass(first, shares) if settings.em else first.completed(first.masked(shares))
-    return Draft(images, refinement, clustering, second, decisive, problem.fs)
+    return Draft(images, refinement, clustering, second, decisive, has_spare_source, problem.fs)
 
 
 def affordable_window(window: float, seconds: float) -> float:

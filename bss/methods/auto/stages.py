@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from bss.base.arrays import Array
 from bss.gaussian.neural.network import Network
 from bss.methods.auto.bands import Bands
-from bss.methods.auto.doubt import SHORT_SECONDS, cause_of_doubt, shrunk_to_mean
-from bss.methods.auto.draft import first_draft
+from bss.methods.auto.checks import Overlap, envelopes_of, shared_activity
+from bss.methods.auto.direction import in_order_of_direction
+from bss.methods.auto.doubt import SHORT_SECONDS, Evidence, cause_of_doubt, shrunk_to_mean
+from bss.methods.auto.draft import Draft, first_draft
 from bss.methods.auto.panned import unpanned
 from bss.methods.auto.second_pass import with_network, with_second_pass
 from bss.methods.auto.settings import Settings
@@ -19,7 +22,9 @@ def separate_blindly(problem: Problem, settings: Settings, network: Network | No
     bands = Bands.of(problem)
     directions = blind_directions(bands.low, sources)
     if directions.is_panned and not settings.background:
-        return Result(unpanned(problem, settings))
+        panned = unpanned(problem, settings)
+        if panned is not None:
+            return Result(panned, doubts=())
 
     draft = first_draft(bands.low, directions, settings)
     images = draft.images
@@ -30,9 +35,24 @@ def separate_blindly(problem: Problem, settings: Settings, network: Network | No
     if network and draft.seconds < SHORT_SECONDS:
         agreement_db = -np.inf  # Its passes agree even when they are wrong, and it was not trained on so little.
 
+    doubt = cause_of_doubt(_evidence(draft, images, agreement_db), draft.clustering, draft.seconds)
+
     if settings.hedging:
         images[:sources] = shrunk_to_mean(images[:sources], draft.decisiveness, draft.refinement.noise)
-    if draft.refinement.noise and not settings.background:
-        images = images[:sources] + images[-1] / sources
-    doubt = cause_of_doubt(draft.clustering, draft.seconds, draft.decisiveness, agreement_db)
+    if not settings.background:
+        images = _sharing_noise(images, sources)
+    images[:sources] = in_order_of_direction(images[:sources], draft.fs)
     return Result(bands.joined(images), doubts=(doubt,) if doubt else ())
+
+
+def _evidence(draft: Draft, images: Array, agreement_db: float) -> Evidence:
+    talkers = images[: draft.sources]
+    shared = shared_activity(envelopes_of(talkers, draft.fs), draft.seconds, draft.refinement.turns)
+    # With the background apart, its noise is no error of theirs.
+    delivered = talkers if draft.refinement.settings.background else _sharing_noise(images, draft.sources)
+    return Evidence(draft.decisiveness, agreement_db, Overlap.of(delivered), shared, draft.has_spare_source)
+
+
+def _sharing_noise(images: Array, sources: int) -> Array:
+    """Gives each source an equal share of the noise's image, if there is one, so that they sum to the mixture."""
+    return images if len(images) == sources else np.asarray(images[:sources] + images[-1] / sources)
