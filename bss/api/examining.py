@@ -62,10 +62,14 @@ def keeping_every_channel(findings: Findings, problem: Problem) -> Findings:
     return replace(Findings.none(problem.mixture), clocks=findings.clocks, inverted=findings.inverted)
 
 
-def reported(doubts_by_block: Iterable[tuple[str, ...] | None]) -> tuple[str, ...] | None:
-    """Warns once of each cause of doubt, and returns them. None if no block was checked."""
+def merged(doubts_by_block: Iterable[tuple[str, ...] | None]) -> tuple[str, ...] | None:
+    """Each cause of doubt once. None if no block was checked."""
     checked = [doubts for doubts in doubts_by_block if doubts is not None]
-    causes = tuple(dict.fromkeys(cause for doubts in checked for cause in doubts))
-    for cause in causes:
+    return tuple(dict.fromkeys(cause for doubts in checked for cause in doubts)) if checked else None
+
+
+def reported(doubts: tuple[str, ...] | None) -> tuple[str, ...] | None:
+    """Warns of each cause of doubt, and returns them."""
+    for cause in doubts or ():
         warn(f"the separation is doubtful: {cause}")
-    return causes if checked else None
+    return doubts

@@ -153,6 +153,20 @@ class Comparison:
         first, second = (one - one.mean() for one in self._levels)
         return float(abs(first @ (second - first)) / (np.linalg.norm(first) * np.linalg.norm(second - first) + _TINY))
 
+    @cached_property
+    def recurrences(self) -> tuple[float, float]:
+        """For each channel, how far the sound in which it stands out most is in the other one too: 0 to 1."""
+        band = (self.frequencies > 300) & (self.frequencies < 3400)
+        first, second = (np.abs(one[:, band]) + _TINY for one in (self._first, self._second))
+        shares = []
+        for own, other in ((first, second), (second, first)):
+            leads = np.where(own > np.quantile(own, 0.7, axis=0), own / other, 0)
+            phasors = self._phasors[:, band] * (leads > np.quantile(leads, 0.92, axis=0))
+            sizes = np.abs(phasors)
+            found, most = (np.sum(np.abs(one.sum(0)) ** 2) - np.sum(sizes**2) for one in (phasors, sizes))
+            shares.append(float(found / (most + _TINY)))
+        return shares[0], shares[1]
+
     def differs_by_noise(self) -> bool:
         """Whether two nearly equal channels lack the cues of a source, which moves neighbouring bins alike."""
         sign = np.sign(np.vdot(self._first, self._second).real)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bss.base import scratch
-from bss.base.arrays import Array
+from bss.base.arrays import TINY, Array
 from bss.clustering.alignment.permutation import best_orders
 from bss.recording.channel import Clock
 from bss.recording.examination import Findings
@@ -25,6 +25,7 @@ class Margin:
     edge: where the separated part ends. The margin lies before it if `leading`, and else after it
     known: the separated samples next to it, which show the order of the sources
     lengths: how far each channel reaches beyond the edge
+    is_call: the margin is as long as an echo is late, so it holds only the talker of its own channel
     """
 
     whole: Problem
@@ -34,6 +35,7 @@ class Margin:
     leading: bool
     known: slice
     lengths: dict[int, int]
+    is_call: bool = False
 
     @property
     def problem(self) -> Problem | None:
@@ -54,8 +56,15 @@ class Margin:
         for index, length in self.lengths.items():
             rest = self._span(done[index], length)
             for span in scratch.spans(rest.start, rest.stop):
-                heard = images[:, self.known, index]
-                images[:, span, index] = by_timbre(self.whole.mixture[span, index], heard, self.whole.fs)
+                signal = self.whole.mixture[span, index]
+                if self.is_call:
+                    images[:, span, index] = np.outer(self._is_own_talker(images, index), signal)
+                else:
+                    images[:, span, index] = by_timbre(signal, images[:, self.known, index], self.whole.fs)
+
+    def _is_own_talker(self, images: Array, index: int) -> Array:
+        powers = np.square(images[: len(images) - self.background, self.known], dtype=float).sum(1)
+        return np.eye(len(images))[int((powers[:, index] / (powers.sum(1) + TINY)).argmax())]
 
     def _place(self, images: Array, separated: Array) -> None:
         channels, start = self._together, self._with_known().start
@@ -104,4 +113,6 @@ def margins_of(problem: Problem, findings: Findings, background: bool) -> Iterat
             known = slice(start, start + context) if leading else slice(stop - context, stop)
             if lengths:
                 edge = start if leading else stop
-                yield Margin(problem, findings.inverted, background, edge, leading, known, lengths)
+                yield Margin(
+                    problem, findings.inverted, background, edge, leading, known, lengths, bool(findings.echoes)
+                )

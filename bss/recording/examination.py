@@ -33,6 +33,7 @@ class Findings:
     left_out: the reason for each; `twins` gives the original of those that are copies
     no_cues: why no two channels are left to give spatial information
     unrelated: whether that is only because each holds another sound, as in a hard-panned mix
+    echoes: the channels whose clock is only the delay of an echo, as between the two sides of a call
     """
 
     span: tuple[int, int]
@@ -43,6 +44,7 @@ class Findings:
     twins: dict[int, int] = field(default_factory=dict)
     no_cues: str = ""
     unrelated: bool = False
+    echoes: tuple[int, ...] = ()
 
     @classmethod
     def none(cls, mixture: Array) -> "Findings":
@@ -91,14 +93,15 @@ def examine(mixture: Array, fs: int, spacing: float | None) -> Findings:
         return replace(plain, no_cues=cause)
     left_out |= {copy: f"is a copy of channel {original + 1}, apart from noise" for copy, original in twins.items()}
     links = {index: one for index, one in group.links.items() if index not in left_out}
-    inverted = [index for index, one in links.items() if one.inverted]
+    echoes = tuple(index for index, one in links.items() if len(links) == 1 and one.is_echo)
+    inverted = [index for index, one in links.items() if one.inverted and index not in echoes]
     if 2 * len(inverted) > len(links) + 1:
         inverted = [index for index in (group.leader, *links) if index not in inverted]
     clocks = {index: one.clock for index, one in links.items() if one.clock != Clock()}
     extents = {index: (channels[index].start, channels[index].stop) for index in (group.leader, *links)}
     panned = not clocks and all(one.comparison.is_coincident for one in links.values())
     span = plain.span if panned else _common_span(extents, clocks, fs, len(mixture))
-    return Findings(span, extents, clocks, tuple(inverted), left_out, twins)
+    return Findings(span, extents, clocks, tuple(inverted), left_out, twins, echoes=echoes)
 
 
 def _common_span(

@@ -70,6 +70,12 @@ def _report(findings: Findings, fs: int) -> None:
     for index in findings.inverted:
         warn(f"channel {index + 1} has inverted polarity; this is undone for the separation")
     for index, clock in sorted(findings.clocks.items()):
+        if index in findings.echoes:
+            other = next(one for one in findings.extents if one != index)
+            source, copy = (other, index) if clock.offset > 0 else (index, other)
+            echo = f"an echo of channel {source + 1}, {abs(clock.offset) / fs:.3f} s late"
+            warn(f"channel {copy + 1} holds {echo}, as in a call; the two are aligned by it for the separation")
+            continue
         found = []
         if clock.offset:
             side = "later" if clock.offset > 0 else "earlier"

@@ -27,6 +27,13 @@ _COHERENT = 2.2
 _SLIP_SECONDS = 20e-6  # A drift that adds up to less is left alone.
 _INVERTED = -0.3
 
+# Of what each hears best, microphones in one room share at least the first of these, and the one that shares less has
+# at least the second of the other's share. The later side of a call shares next to nothing.
+_RECURS, _ONE_SIDED = 0.05, 0.25
+_TWO_SIDED_DB = 3.0  # The balance of a call's channels swings by more than this.
+_LONGEST_ECHO = 1.0  # Seconds.
+_PAUSE = 0.2  # Of a channel's highest level.
+
 # Seconds. Where the spacing is unknown, a delay under the first is never an offset, and one over the last always is.
 _HEAD, _METRE, _HALL = 1e-3, 3.1e-3, 0.06
 
@@ -39,6 +46,15 @@ class Link:
     inverted: bool
     comparison: Comparison
 
+    @property
+    def is_echo(self) -> bool:
+        """Whether only the earlier channel's sound comes again in the later one, which has a talker of its own."""
+        pair, offset = self.comparison, self.clock.offset
+        if not 0 < abs(offset) < _LONGEST_ECHO * pair.fs or pair.level_spread < _TWO_SIDED_DB:
+            return False
+        earlier, later = pair.recurrences if offset > 0 else pair.recurrences[::-1]
+        return earlier > _RECURS and later < _ONE_SIDED * earlier
+
 
 def link(first: Channel, second: Channel, spacing: float | None) -> Link | None:
     """None if they have nothing in common. `spacing` bounds the distance between their microphones."""
@@ -49,7 +65,9 @@ def link(first: Channel, second: Channel, spacing: float | None) -> Link | None:
         height = 0.0 if given is None else 1.5 * given[1].peak(reach)
         for offset in _likely_offsets(first, second):
             found = _tracked(first, second, Clock(offset))
-            if found is not None and _is_clear(found[1]) and found[1].peak() > height:
+            if found is None or not _is_clear(found[1]) or _only_noise_recurs(first, second, *found):
+                continue
+            if found[1].peak() > height:
                 best, height = found, found[1].peak()
     if best is None:
         return None
@@ -67,6 +85,17 @@ def link(first: Channel, second: Channel, spacing: float | None) -> Link | None:
 
 def _is_clear(comparison: Comparison) -> bool:
     return comparison.prominence >= (_RELATED if comparison.coherence > _COHERENT else 1.5 * _RELATED)
+
+
+def _only_noise_recurs(first: Channel, second: Channel, clock: Clock, comparison: Comparison) -> bool:
+    """A looped background, such as a call's comfort noise, matches itself seconds apart while the talkers do not."""
+    if abs(clock.offset) < _LONGEST_ECHO * first.fs:
+        return False
+    starts = comparison.times - first.hop
+    hops = ((one, (own // one.hop).astype(int)) for one, own in ((first, starts), (second, clock.own(starts))))
+    if all(one.levels.take(places, mode="clip").max() < _PAUSE * one.levels.max() for one, places in hops):
+        return True
+    return comparison.level_spread > _TWO_SIDED_DB and max(comparison.recurrences) < _RECURS
 
 
 def _long_enough(first: Channel, second: Channel, clock: Clock) -> bool:
