@@ -173,7 +173,7 @@ def _run_steady(request: Request, progress: Progress, findings: Findings | None 
 
         # Block: a long recording is separated piece by piece, in bounded memory.
         blocks = Blocks(repair.mended, request.background)
-        doubts = []
+        doubts = [findings.doubts or None]
         for block in blocks.problems(progress):
             if is_constant(block.mixture):
                 blocks.add(np.repeat(block.mixture[None] / block.n_sources, block.n_sources, axis=0))

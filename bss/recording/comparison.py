@@ -153,6 +153,13 @@ class Comparison:
         first, second = (one - one.mean() for one in self._levels)
         return float(abs(first @ (second - first)) / (np.linalg.norm(first) * np.linalg.norm(second - first) + _TINY))
 
+    @property
+    def shared_power(self) -> float:
+        """The coherence, averaged over frequency by the power, so that the loud sound decides: 0 to 1."""
+        first, second = (np.sum(np.abs(one) ** 2, axis=0, dtype=float) for one in (self._first, self._second))
+        cross, both = np.abs((self._second * self._first.conj()).sum(0)), np.sqrt(first * second) + _TINY
+        return float(np.sum(cross**2 / both) / both.sum())
+
     @cached_property
     def recurrences(self) -> tuple[float, float]:
         """For each channel, how far the sound in which it stands out most is in the other one too: 0 to 1."""

@@ -64,7 +64,7 @@ class Margin:
 
     def _is_own_talker(self, images: Array, index: int) -> Array:
         powers = np.square(images[: len(images) - self.background, self.known], dtype=float).sum(1)
-        return np.eye(len(images))[int((powers[:, index] / (powers.sum(1) + TINY)).argmax())]
+        return np.asarray(np.arange(len(images)) == (powers[:, index] / (powers.sum(1) + TINY)).argmax())
 
     def _place(self, images: Array, separated: Array) -> None:
         channels, start = self._together, self._with_known().start

@@ -22,6 +22,7 @@ _LONGEST_LATENCY = 0.06  # Seconds, of a board that processes a channel.
 _NEAR_COPY = 0.06  # The share of a channel's power that another one does not explain.
 
 _NOISE = "holds only steady noise or hum, like an unplugged input"
+_FOREIGN = "does not hear the same scene as the others"
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,11 @@ class Findings:
     def none(cls, mixture: Array) -> "Findings":
         """Those of a sound (samples, channels) mixture."""
         return cls((0, len(mixture)))
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        foreign = sorted(index for index, reason in self.left_out.items() if reason == _FOREIGN)
+        return tuple(f"a talker whom only channel {index + 1} hears would be in no image" for index in foreign)
 
     def own_span(self, index: int) -> tuple[int, int]:
         """`span` in the samples of one channel."""
@@ -153,7 +159,7 @@ def _scene(channels: dict[int, Channel], spacing: float | None, wide: bool) -> t
     group = max(groups, key=lambda one: (one.leader not in steady, len(one.links)))
     group = _with_best_leader(channels, _with_shared_clocks(channels, group, spacing), spacing, wide)
     left_out = {
-        index: _NOISE if index in steady else "does not hear the same scene as the others"
+        index: _NOISE if index in steady else _FOREIGN
         for index in channels
         if index not in group.members and (index in steady or not wide or not group.links)
     }

@@ -30,6 +30,7 @@ _INVERTED = -0.3
 # Of what each hears best, microphones in one room share at least the first of these, and the one that shares less has
 # at least the second of the other's share. The later side of a call shares next to nothing.
 _RECURS, _ONE_SIDED = 0.05, 0.25
+_BEYOND_CHANCE, _MANY_FRAMES = 0.03, 60  # In so many frames, unrelated channels share about 0.01.
 _TWO_SIDED_DB = 3.0  # The balance of a call's channels swings by more than this.
 _LONGEST_ECHO = 1.0  # Seconds.
 _PAUSE = 0.2  # Of a channel's highest level.
@@ -65,7 +66,7 @@ def link(first: Channel, second: Channel, spacing: float | None) -> Link | None:
         height = 0.0 if given is None else 1.5 * given[1].peak(reach)
         for offset in _likely_offsets(first, second):
             found = _tracked(first, second, Clock(offset))
-            if found is None or not _is_clear(found[1]) or _only_noise_recurs(first, second, *found):
+            if found is None or not _is_clear(found[1]) or _only_noise_recurs(first, second, *found, given):
                 continue
             if found[1].peak() > height:
                 best, height = found, found[1].peak()
@@ -73,7 +74,8 @@ def link(first: Channel, second: Channel, spacing: float | None) -> Link | None:
         return None
     clock, comparison = best
     if not _is_clear(comparison):  # Sustained notes in a hall are coherent, and yet give no clear delay.
-        return Link(Clock(), False, comparison) if best is given and comparison.coherence > _COHERENT else None
+        is_related = comparison.coherence > _COHERENT or _share_loud_sound(comparison)
+        return Link(Clock(), False, comparison) if best is given and is_related else None
     settled = _without_propagation(first, second, clock, comparison, spacing, reach)
     if settled != clock:
         if not _long_enough(first, second, settled):
@@ -87,10 +89,19 @@ def _is_clear(comparison: Comparison) -> bool:
     return comparison.prominence >= (_RELATED if comparison.coherence > _COHERENT else 1.5 * _RELATED)
 
 
-def _only_noise_recurs(first: Channel, second: Channel, clock: Clock, comparison: Comparison) -> bool:
+def _share_loud_sound(comparison: Comparison) -> bool:
+    """Lavaliers in noise, or a mid and a side channel, may show no more than this."""
+    return len(comparison.times) >= _MANY_FRAMES and min(comparison.recurrences) > _BEYOND_CHANCE
+
+
+def _only_noise_recurs(
+    first: Channel, second: Channel, clock: Clock, comparison: Comparison, given: tuple[Clock, Comparison] | None
+) -> bool:
     """A looped background, such as a call's comfort noise, matches itself seconds apart while the talkers do not."""
     if abs(clock.offset) < _LONGEST_ECHO * first.fs:
         return False
+    if given and _share_loud_sound(given[1]) and comparison.shared_power < 2 * given[1].shared_power:
+        return True
     starts = comparison.times - first.hop
     hops = ((one, (own // one.hop).astype(int)) for one, own in ((first, starts), (second, clock.own(starts))))
     if all(one.levels.take(places, mode="clip").max() < _PAUSE * one.levels.max() for one, places in hops):

@@ -163,7 +163,8 @@ def test_a_channel_that_hears_something_else_is_left_out(array, seed, fault):
     mixture = with_fault(array, fault, channel, level=level, seed=seed).mixture
     kept = [index for index in range(4) if index != channel]
     images, said = separated(mixture, "auxiva", iterations=2)
-    assert re.fullmatch(f"channel {channel + 1} [^|]*; it is left out", said)
+    doubt = f" [|] the separation is doubtful: a talker whom only channel {channel + 1} hears .*"
+    assert re.fullmatch(f"channel {channel + 1} [^|]*; it is left out{doubt if fault == 'playback' else ''}", said)
     np.testing.assert_allclose(images[..., kept], separated(mixture[:, kept], "auxiva", iterations=2)[0], atol=1e-7)
     np.testing.assert_allclose(images[..., channel], np.tile(mixture[:, channel] / 2 * (level < 0), (2, 1)))
 

@@ -192,3 +192,10 @@ def test_the_echo_of_a_call_is_no_offset(images, pair, delay):
     offset = np.c_[pair.mixture[late:, 0], pair.mixture[:-late, 1]]
     found = examine(offset, FS, None)
     assert found.clocks and not found.echoes
+
+
+def test_a_looped_noise_is_no_offset_and_no_exchange(images, rng):
+    talk = in_turns(images)[..., :2].sum(0)
+    loop = np.tile(rng.standard_normal(3 * FS), 4) * 0.5 * talk.std()
+    mixture = talk + np.c_[loop[: len(talk)], loop[3 * FS // 2 :][: len(talk)]]
+    assert not examine(mixture, FS, None).clocks and is_sound(mixture)

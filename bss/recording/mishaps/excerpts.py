@@ -14,6 +14,12 @@ RATE = 8000  # Hertz. Every recording of speech has this band.
 PIECE_SECONDS = 32
 SMALL = np.float32(1e-12)  # Beside powers of excerpts, whose peak is 1.
 
+_SHORTEST_SECONDS = 4.0  # Less has no before and after to compare.
+
+
+def is_searchable(mixture: Array, fs: int) -> bool:
+    return mixture.shape[1] > 1 and fs >= RATE and len(mixture) >= _SHORTEST_SECONDS * fs
+
 
 def lowered(samples: Array, fs: int) -> Array:
     """(samples, channels) to (channels, samples) at `RATE`, in single precision, with a peak of about 1."""

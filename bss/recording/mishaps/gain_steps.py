@@ -17,6 +17,7 @@ from bss.recording.mishaps.levels import FRAME_SECONDS, Levels
 _SHORTEST_SIDE = 12  # Frames.
 _LEAST_STEP = 2.5  # dB. Less does little harm.
 _ALIKE = 3.0  # Times the likeness of chance.
+_FEWEST_MATCHES = 12  # Across the cut. A few held notes can match by chance.
 _EXPLAINED = 0.75  # The share of the differences between matching segments that the step must account for.
 _FLOOR_FOLLOWS = 0.6  # The share of the step that the noise must show.
 _BINS = 8  # Of a band, whose power is steadier than a bin's.
@@ -49,6 +50,8 @@ def find_step(signals: Array, prints: Fingerprints) -> Step | None:
     explained = sums**2 / (totals + SMALL)
     channel, place = np.unravel_index(explained.argmax(), explained.shape)
     step, cut = float(sums[channel, place] / (totals[place] + SMALL)), int(cuts[place])
+    if before[place] @ np.sign(weights) @ after[place] < _FEWEST_MATCHES:
+        return None
     whole = before[place] | after[place]
     share = explained[channel, place] / (whole @ (weights * changes[channel] ** 2) @ whole + SMALL)
     floors = np.median(10 * np.log10(_quietest(powers[:, cut + 2 :]) / _quietest(powers[:, : cut - 1])), axis=1)

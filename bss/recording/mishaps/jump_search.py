@@ -232,7 +232,7 @@ def _other_orders(channels: int) -> list[tuple[int, ...]]:
 
 def _samples_lost(prints: Fingerprints, found: _Proposal, fs: int) -> tuple[int, ...]:
     if not any(found.lost):
-        return (0,) * prints.channels
+        return Jump.none(prints.channels).lost
     before, after = prints.around(np.array([found.cut]), found.seconds)
     early = np.sign(found.lost).astype(int)
     signs = _signs(early, prints)

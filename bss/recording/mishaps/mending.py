@@ -8,7 +8,7 @@ from bss.base import scratch
 from bss.base.arrays import Array
 from bss.recording.mishaps import jumps, rumble
 from bss.recording.mishaps.compressors import Compressor, continued, find_compressor
-from bss.recording.mishaps.excerpts import lowered, pieces
+from bss.recording.mishaps.excerpts import is_searchable, lowered, pieces
 from bss.recording.mishaps.fingerprints import Fingerprints
 from bss.recording.mishaps.gain_steps import find_step
 from bss.recording.mishaps.jump_search import find_jumps
@@ -17,7 +17,6 @@ from bss.recording.mishaps.levels import FRAME_SECONDS, Gain, Levels
 from bss.recording.mishaps.mutes import Mute
 from bss.recording.mishaps.wording import time_named
 
-SHORTEST_SECONDS = 3.0  # Less has no before and after to compare.
 MOST_CHANNELS = 8  # The pairs of more are too many to compare.
 
 _UNDONE = "this is undone for the separation"
@@ -46,7 +45,7 @@ class Mends:
     def of(cls, mixture: Array, fs: int, background: bool, muted: bool = False) -> "Mends":
         """Levels say nothing if a channel is `muted` for a while, or in wind."""
         mends = cls(mixture, mixture, fs)
-        if len(mixture) >= SHORTEST_SECONDS * fs and mixture.shape[1] > 1:
+        if is_searchable(mixture, fs):
             windy = mends._calm(background)
             if mixture.shape[1] <= MOST_CHANNELS:
                 mends._rejoin()

@@ -12,7 +12,7 @@ import numpy as np
 from bss.base.arrays import Array
 from bss.recording.blocks import spread_excerpts
 from bss.recording.examination import examine
-from bss.recording.mishaps.excerpts import SMALL, floors_of, lowered, pieces, powers_of, spectra_of
+from bss.recording.mishaps.excerpts import SMALL, floors_of, is_searchable, lowered, pieces, powers_of, spectra_of
 from bss.recording.mishaps.fingerprints import FRAMES_PER_SECOND, HOP, SEGMENT, WINDOW, Fingerprints, chance
 from bss.recording.mishaps.wording import time_named
 
@@ -68,7 +68,7 @@ class _Segments:
 
 
 def find_move(mixture: Array, fs: int, sources: int, spacing: float | None) -> Move | None:
-    if min(sources, mixture.shape[1]) < 2 or len(mixture) < _SHORTEST_SIDE * _SEGMENT_SECONDS * fs:
+    if sources < 2 or not is_searchable(mixture, fs):
         return None
     move = _apparent_move(mixture, fs, sources, spacing)
     # A drifting clock gives a talker a new fingerprint in every turn.
