@@ -15,6 +15,7 @@ _FRAME_SECONDS = 0.04
 _WORD_SECONDS, _PHRASE_SECONDS = 0.2, 0.8
 # Correlations of two envelopes. Two talkers rarely exceed the first, and two parts of one rarely stay under the second.
 SHARED_ACTIVITY, DISTINCT_ACTIVITY = 0.6, 0.12
+_EMPTY_DB = -19.0  # People in one conversation differ by less. A spare output holds noise, or a talker's echo.
 # Independent images have the mixture's power between them, and a Wiener filter's have less.
 _CANCELLING_POWER = 1.12
 
@@ -30,15 +31,18 @@ def shared_activity(envelopes: Array, seconds: float, turns: bool) -> float:
     return float((courses @ courses.T)[np.triu_indices(len(courses), 1)].max())
 
 
+def has_empty_output(envelopes: Array) -> bool:
+    """Whether one of the images' envelopes stays far below another, even in its loudest words."""
+    loudest = uniform_filter1d(envelopes, round(_WORD_SECONDS / _FRAME_SECONDS)).max(1)
+    return bool(loudest.min() < 10 ** (_EMPTY_DB / 20) * loudest.max())
+
+
 def envelopes_of(images: Array, fs: int) -> Array:
-    """The RMS of each frame, once a difference has taken the weight off the lowest frequencies."""
-    length = min(round(_FRAME_SECONDS * fs), images.shape[1] - 1)
-    count = (images.shape[1] - 1) // length
-    envelopes = np.empty((len(images), count))
-    for envelope, image in zip(envelopes, images, strict=True):
-        frames = np.diff(image[: count * length + 1], axis=0).reshape(count, -1)
-        envelope[:] = np.sqrt(np.einsum("ns,ns->n", frames, frames))
-    return envelopes
+    """Proportional to the RMS of each frame."""
+    length = min(round(_FRAME_SECONDS * fs), images.shape[1])
+    count = images.shape[1] // length
+    frames = images[:, : count * length].reshape(len(images), count, -1)
+    return np.asarray(np.sqrt(np.einsum("jns,jns->jn", frames, frames)))
 
 
 @dataclass(frozen=True)

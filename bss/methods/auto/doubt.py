@@ -11,7 +11,6 @@ from scipy.ndimage import uniform_filter1d
 
 from bss.base.arrays import TINY, Array
 from bss.clustering.loudness import floor_directness, floor_share
-from bss.methods.auto.checks import SHARED_ACTIVITY, Overlap
 from bss.methods.spectrogram import Spectrogram
 from bss.transforms.covariance import summed_powers
 
@@ -83,15 +82,19 @@ class Evidence:
 
     decisiveness: of the masks that EM started from
     agreement_db: of the last two passes of EM
-    overlap: of the sources' images
-    shared_activity: of the two images that are most alike in it
+    expected_gain_db: of the worst image over an equal share of the mixture
+    cancels: whether the images are louder than the mixture
+    has_split_source: whether two classes or images share their activity
+    has_empty_output: whether one image is far weaker than the others at all times
     has_spare_source: whether one more class would have found a sound with an activity of its own
     """
 
     decisiveness: float
     agreement_db: float
-    overlap: Overlap
-    shared_activity: float
+    expected_gain_db: float
+    cancels: bool
+    has_split_source: bool
+    has_empty_output: bool
     has_spare_source: bool
 
     @property
@@ -99,26 +102,28 @@ class Evidence:
         return (
             self.decisiveness < _LEAST_DECISIVENESS
             or self.agreement_db < _LEAST_AGREEMENT_DB
-            or self.overlap.least_expected_gain < _LEAST_EXPECTED_GAIN_DB
+            or self.expected_gain_db < _LEAST_EXPECTED_GAIN_DB
         )
 
 
 def cause_of_doubt(evidence: Evidence, spectrogram: Spectrogram, seconds: float) -> str | None:
     """The likeliest one, or None if nothing speaks against the result."""
-    is_split = evidence.shared_activity > SHARED_ACTIVITY
-    if not (evidence.is_vague or is_split or evidence.has_spare_source or evidence.overlap.cancels):
+    is_miscounted = evidence.has_split_source or evidence.has_empty_output or evidence.has_spare_source
+    if not (evidence.is_vague or is_miscounted or evidence.cancels):
         return None
     if seconds < SHORT_SECONDS:
         return "the recording is probably too short to tell the sources apart"
-    if evidence.has_spare_source:
-        return "one more sound comes and goes by itself, so the number of sources looks too low, or a talker has moved"
     if evidence.is_vague and is_noisy(spectrogram):
         return "noise probably hides the sources"
     if evidence.is_vague and _is_steady(spectrogram):
         return "the sources seem to sound together all the time, as in dense music"
-    if is_split:
+    if evidence.has_spare_source:
+        return "one more sound comes and goes by itself, so the number of sources looks too low, or a talker has moved"
+    if evidence.has_empty_output:
+        return "one output is nearly empty, so the number of sources looks too high"
+    if evidence.has_split_source:
         return "two outputs rise and fall together, like parts of one talker, so the number of sources looks too high"
-    if evidence.overlap.cancels:
+    if evidence.cancels:
         return "the outputs are louder than the mixture, and cancel each other"
     return "the sources may be too close together for this array and room, or their number may be wrong"
 

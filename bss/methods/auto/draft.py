@@ -45,7 +45,7 @@ class Draft:
     images: (sources, samples, channels). If `refinement.noise`, there is one more, last, for the noise
     clustering, second: the mixture with the windows of the clustering and of the second pass
     decisiveness: of the masks that EM started from, between 0 and 1
-    has_spare_source: as in `Start`
+    has_split_source, has_spare_source: as in `Start`
     """
 
     images: Array
@@ -53,6 +53,7 @@ class Draft:
     clustering: Spectrogram
     second: Spectrogram
     decisiveness: float
+    has_split_source: bool
     has_spare_source: bool
     fs: int
 
@@ -73,7 +74,7 @@ def first_draft(problem: Problem, directions: Directions, settings: Settings) ->
     if noisy and not settings.background:
         warn("there is much steady noise, which all sources will share. The option `background` returns it apart.")
 
-    masks, has_spare_source = best_start(clustering, directions, sources, settings, problem.fs)
+    masks, has_split_source, has_spare_source = best_start(clustering, directions, sources, settings, problem.fs)
     turns = settings.turns and take_turns(summed_powers(clustering.coefficients), masks, seconds)
     decisive = decisiveness(clustering, masks)
     shares = first.shares(clustering.masked(masks))
@@ -85,7 +86,7 @@ def first_draft(problem: Problem, directions: Directions, settings: Settings) ->
         shares = np.concatenate([shares * (1 - floor), floor[None]])
     refinement = Refinement(settings, turns, noise)
     images = refinement.first_pass(first, shares) if settings.em else first.completed(first.masked(shares))
-    return Draft(images, refinement, clustering, second, decisive, has_spare_source, problem.fs)
+    return Draft(images, refinement, clustering, second, decisive, has_split_source, has_spare_source, problem.fs)
 
 
 def affordable_window(window: float, seconds: float) -> float:

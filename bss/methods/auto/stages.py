@@ -5,7 +5,7 @@ import numpy as np
 from bss.base.arrays import Array
 from bss.gaussian.neural.network import Network
 from bss.methods.auto.bands import Bands
-from bss.methods.auto.checks import Overlap, envelopes_of, shared_activity
+from bss.methods.auto.checks import SHARED_ACTIVITY, Overlap, envelopes_of, has_empty_output, shared_activity
 from bss.methods.auto.direction import in_order_of_direction
 from bss.methods.auto.doubt import SHORT_SECONDS, Evidence, cause_of_doubt, shrunk_to_mean
 from bss.methods.auto.draft import Draft, first_draft
@@ -14,6 +14,8 @@ from bss.methods.auto.second_pass import with_network, with_second_pass
 from bss.methods.auto.settings import Settings
 from bss.methods.blind_starts import blind_directions
 from bss.recording.problem import Problem, Result
+
+_NETWORK_OPTIMISM_DB = 0.9  # The network's images overlap less than `auto`'s do at the same error.
 
 
 def separate_blindly(problem: Problem, settings: Settings, network: Network | None = None) -> Result:
@@ -35,7 +37,8 @@ def separate_blindly(problem: Problem, settings: Settings, network: Network | No
     if network and draft.seconds < SHORT_SECONDS:
         agreement_db = -np.inf  # Its passes agree even when they are wrong, and it was not trained on so little.
 
-    doubt = cause_of_doubt(_evidence(draft, images, agreement_db), draft.clustering, draft.seconds)
+    evidence = _evidence(draft, images, agreement_db, _NETWORK_OPTIMISM_DB if network else 0.0)
+    doubt = cause_of_doubt(evidence, draft.clustering, draft.seconds)
 
     if settings.hedging:
         images[:sources] = shrunk_to_mean(images[:sources], draft.decisiveness, draft.refinement.noise)
@@ -45,12 +48,22 @@ def separate_blindly(problem: Problem, settings: Settings, network: Network | No
     return Result(bands.joined(images), doubts=(doubt,) if doubt else ())
 
 
-def _evidence(draft: Draft, images: Array, agreement_db: float) -> Evidence:
+def _evidence(draft: Draft, images: Array, agreement_db: float, optimism_db: float) -> Evidence:
     talkers = images[: draft.sources]
-    shared = shared_activity(envelopes_of(talkers, draft.fs), draft.seconds, draft.refinement.turns)
+    envelopes = envelopes_of(talkers, draft.fs)
+    is_split = shared_activity(envelopes, draft.seconds, draft.refinement.turns) > SHARED_ACTIVITY
     # With the background apart, its noise is no error of theirs.
     delivered = talkers if draft.refinement.settings.background else _sharing_noise(images, draft.sources)
-    return Evidence(draft.decisiveness, agreement_db, Overlap.of(delivered), shared, draft.has_spare_source)
+    overlap = Overlap.of(delivered)
+    return Evidence(
+        decisiveness=draft.decisiveness,
+        agreement_db=agreement_db,
+        expected_gain_db=overlap.least_expected_gain - optimism_db,
+        cancels=overlap.cancels,
+        has_split_source=is_split or draft.has_split_source,
+        has_empty_output=has_empty_output(envelopes),
+        has_spare_source=draft.has_spare_source,
+    )
 
 
 def _sharing_noise(images: Array, sources: int) -> Array:

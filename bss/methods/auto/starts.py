@@ -39,10 +39,12 @@ _EMPHASIS = 0.25  # The root of the frequencies' weights in a signature, so that
 class Start(NamedTuple):
     """Masks, and what the search for them has shown.
 
+    has_split_source: whether two classes share their activity
     has_spare_source: whether one more class finds a sound with an activity of its own
     """
 
     masks: Array
+    has_split_source: bool = False
     has_spare_source: bool = False
 
 
@@ -142,7 +144,7 @@ def _chosen(sample: _Observations, from_frames: Array, from_delays: Array, secon
     best = min(starts, key=lambda name: (is_split(name), -scores[name]))
     _log.info("auto: starting from the %s", best)
     has_spare_source = shared_activity(sample.envelopes(with_spare), seconds, turns) < DISTINCT_ACTIVITY
-    return Start(starts[best], has_spare_source)
+    return Start(starts[best], is_split(best), has_spare_source)
 
 
 def _seem_to_take_turns(power: Array, masks: Array, seconds: float) -> bool:
