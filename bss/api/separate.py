@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext, suppress
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -132,10 +131,18 @@ def _run_around_mutes(request: Request, progress: Progress, muted: list[mutes.Mu
     result = _run_steady(replace(request, problem=rest), progress)
     images = mutes.spread(result.estimates, muted, len(problem.mixture))
     counted = replace(problem, n_sources=len(images))
-    if fill_mutes(images, counted, muted, partial(margin_images, request), request.background):
+    doubts = [result.doubts]
+
+    def stretch_images(stretch: Problem) -> Array | None:
+        if part := _run_on_part(request, stretch):
+            doubts.append(part.doubts)
+        return part.estimates if part else None
+
+    if fill_mutes(images, counted, muted, stretch_images, request.background):
         warn(f"{cause}; the other channels are separated by themselves there")
-        return Result(images, result.doubts)
-    return Result(images, (f"{cause}, where only their timbre tells the sources apart", *(result.doubts or ())))
+    else:
+        doubts.insert(0, (f"{cause}, where only their timbre tells the sources apart",))
+    return Result(images, merged(doubts))
 
 
 def _run_across_move(request: Request, progress: Progress, move: Move) -> Result:
@@ -198,11 +205,17 @@ def _run_steady(request: Request, progress: Progress, findings: Findings | None 
 
 def margin_images(request: Request, margin: Problem | None) -> Array | None:
     """None if the margin has only one channel, or if the method cannot use its channels."""
-    if margin is None:
+    if margin is None or (result := _run_on_part(request, margin)) is None:
         return None
-    margin = replace(margin, n_sources=margin.n_sources - request.background)
+    reported(result.doubts)
+    return result.estimates
+
+
+def _run_on_part(request: Request, part: Problem) -> Result | None:
+    """For some of the channels, which need no examination. Its sources include the background."""
+    part = replace(part, n_sources=part.n_sources - request.background)
     try:
-        return run_pipeline(replace(request, problem=margin), findings=Findings.none(margin.mixture)).estimates
+        return _run_steady(replace(request, problem=part), None, Findings.none(part.mixture))
     except NotApplicable:
         return None
 
