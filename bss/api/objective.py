@@ -31,6 +31,8 @@ def assert_never_worsens(objective: ArrayLike) -> None:
     Traceback (most recent call last):
     AssertionError: the objective worsens at iteration 3, by 0.5: from -5 to -5.5
     """
+    if hasattr(objective, "objective"):
+        raise TypeError("give the check a model's objective, not the model: assert_never_worsens(model.objective)")
     values = np.asarray(objective, float)
     if values.ndim != 1 or len(values) < 2:
         raise AssertionError(f"the check needs the objective of two iterations or more, not the shape {values.shape}")

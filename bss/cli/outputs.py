@@ -5,10 +5,11 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 from bss.audio import wav
-from bss.base.errors import InputError
+from bss.base.errors import InputError, warn
 from bss.base.files import digest, files_under, visible
 
 COMMAND = "separate"
@@ -16,9 +17,22 @@ COMMAND = "separate"
 
 @dataclass(frozen=True)
 class Earlier:
-    """The files source_N.wav in a folder. Those of release 0.2.0 have no mark."""
+    """The files source_N.wav in a folder.
+
+    marks: ours. Those of release 0.2.0 have no mark
+    foreign: those that were changed, or that nothing shows to be ours, as with those of release 0.1.0
+    """
 
     marks: dict[Path, wav.Mark | None]
+    foreign: list[Path]
+
+    def set_foreign_aside(self) -> None:
+        """They may be the only copy of something, so even --overwrite only renames them."""
+        for path in self.foreign:
+            names = (path.with_name(f"{path.name}.{number}.bak") for number in count(1))
+            backup = next(name for name in names if not os.path.lexists(name))
+            path.rename(backup)
+            warn(f"{path} was not as bss separate writes it, so it is kept as {backup.name}")
 
     def are_from(self, key: str) -> bool:
         return all(mark and mark.key == key for mark in self.marks.values())
@@ -28,22 +42,28 @@ class Earlier:
         return bool(names) and all(mark and mark.files == names for mark in self.marks.values())
 
 
-def earlier_results(folder: Path, inputs: Sequence[Path]) -> Earlier:
+def earlier_results(folder: Path, inputs: Sequence[Path], overwrite: bool) -> Earlier:
     """Refuses, before any work, an output folder that cannot or must not be written."""
     refuse_unwritable(folder)
-    marks = {}
+    marks, foreign = {}, []
     for path in visible(folder):
         if not re.fullmatch(r"source_\d+\.wav", path.name):
             continue
         if any(given.exists() and path.exists() and path.samefile(given) for given in inputs):
             raise InputError(f"{path} is an input, and would be overwritten. Choose another folder with -o.")
-        mark = marks[path] = wav.mark_of(path)
-        if path.is_symlink() or not (mark.command == COMMAND if mark else wav.is_from_before_marks(path)):
+        mark = wav.mark_of(path)
+        if mark and mark.command != COMMAND:
+            raise InputError(f"{path} already exists, from bss {mark.command}. Choose another folder with -o.")
+        if not path.is_symlink() and (mark or wav.is_from_before_marks(path)):
+            marks[path] = mark
+        elif overwrite:
+            foreign.append(path)
+        else:
             raise InputError(
-                f"{path} already exists, and is not as bss separate wrote it, so even --overwrite keeps it. "
-                "Move it, or choose another folder with -o."
+                f"{path} already exists, and is not as bss separate writes it. Choose another folder with -o, or "
+                "pass --overwrite, which keeps a copy."
             )
-    return Earlier(marks)
+    return Earlier(marks, foreign)
 
 
 def nearest_existing(folder: Path) -> Path:

@@ -71,7 +71,7 @@ def run(arguments: Namespace) -> int:
 
 def _separate(files: list[Path], folder: Path, task: _Task) -> None:
     arguments, channels, options = task.arguments, task.channels, task.options
-    earlier = earlier_results(folder, arguments.files)
+    earlier = earlier_results(folder, arguments.files, arguments.overwrite)
     key = digest([content_hash(filter(Path.is_file, files)), task.key])
     is_same, is_whole = earlier.are_from(key), earlier.are_whole()
     # A user's method may rest on more than the key holds, so --overwrite runs it again.
@@ -95,6 +95,7 @@ def _separate(files: list[Path], folder: Path, task: _Task) -> None:
                 request = checked_request(mixture, fs, arguments.n_sources, arguments.method, *known, options)
                 images = run_pipeline(request, report).estimates
         outputs = {folder / f"source_{number}.wav": image for number, image in enumerate(np.atleast_3d(images), 1)}
+        earlier.set_foreign_aside()
         write_audio(outputs, fs, start, wav.Mark(COMMAND, key, tuple(path.name for path in outputs)))
     for stale in earlier.marks.keys() - outputs.keys():  # From a run with more sources.
         stale.unlink()

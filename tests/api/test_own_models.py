@@ -35,7 +35,7 @@ def fitted(mixture, **options):
         ({"taps": 1}, {"spatial": bss.FullRank, "spectral": bss.Nmf}),
         ({"spatial": "full-rank,fixed"}, {"spatial": [bss.FullRank, "fixed"]}),
         ({"spectral": "neural"}, {"spatial": lambda start: bss.FullRank(start)}),
-        ({"components": 2, "spatial": "rank-1"}, {"spectral": partial(bss.Nmf, components=2)}),
+        ({"components": 2, "spatial": "rank-1"}, {"spectral": partial(bss.Nmf, components=2), "components": 16}),
         ({"spectral": "free", "spatial": "demixing"}, {"spectral": bss.FreeVariances}),
         ({"spectral": "free", "spatial": "rank-2", "criterion": "variational"}, {"spectral": bss.FreeVariances}),
     ],
@@ -205,3 +205,17 @@ def test_the_manuals_page_runs(folder, scenes, monkeypatch):
     exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
     plt.close("all")
     assert names["whitened"].mean() == pytest.approx(2, abs=0.2)
+
+
+def test_an_update_that_sets_a_misspelt_attribute_is_reported(mixture):
+    class Misspelt(bss.FullRank):
+        def update(self, posterior):
+            self.covariance = posterior.scatter / posterior.frames
+
+    with pytest.warns(bss.InputWarning, match="Misspelt: its first update.*left `covariances`"):
+        fitted(mixture, spatial=Misspelt)
+
+
+def test_an_option_that_a_class_would_ignore_is_refused(mixture):
+    with pytest.raises(bss.InputError, match="do not reach the class Nmf"):
+        fitted(mixture, spectral=bss.Nmf, components=3)

@@ -107,8 +107,13 @@ def test_even_overwrite_keeps_what_we_did_not_write(cli, takes, name, kind):
     else:
         path.symlink_to("source_2.wav")
     before = identities("out")
-    status, _, said = cli(*words)
+    status, _, said = cli(*words[:-1])
     assert status == 2 and str(path) in said and identities("out") == before
+
+    content, taken = path.read_bytes(), write(f"{path}.1.bak", "an older copy")
+    status, _, said = cli(*words)
+    assert status == 0 and f"{name}.2.bak" in said and Path("out/source_1.wav").read_bytes() == ours
+    assert Path(f"{path}.2.bak").read_bytes() == content and taken.read_text() == "an older copy"
 
 
 def test_overwrite_replaces_the_results_of_the_release_before_marks(cli, takes):

@@ -14,7 +14,7 @@ import numpy as np
 
 from bss.audio.checks import as_array
 from bss.base.arrays import TINY, Array
-from bss.base.errors import InputError
+from bss.base.errors import InputError, warn
 from bss.gaussian.per_source import rank_of
 from bss.gaussian.posterior import Powers, Scatter
 from bss.gaussian.posteriors.full_rank import FullRankPosterior
@@ -74,6 +74,10 @@ class _Statistics:
         return np.array(self._posterior.scatter(self._variances))
 
     @property
+    def was_read(self) -> bool:
+        return bool({"powers", "scatter"} & vars(self).keys())
+
+    @property
     def frames(self) -> int:
         return int(self._variances.shape[2])
 
@@ -84,6 +88,7 @@ class OwnSpatial:
     name: str
     covariances: Array
     prior: float
+    is_start: bool = True
 
     @classmethod
     def made_by(cls, factory: Callable[..., Any], start: Start) -> "OwnSpatial":
@@ -102,8 +107,12 @@ class OwnSpatial:
         return FullRankPosterior(observed, variances, self.covariances)
 
     def updated(self, posterior: Scatter, variances: Array) -> "OwnSpatial":
-        _update(self._who, self.model, _Statistics(self._who, posterior, variances, self.covariances.shape[-1]))
-        return self._read()
+        statistics = _Statistics(self._who, posterior, variances, self.covariances.shape[-1])
+        _update(self._who, self.model, statistics)
+        updated = replace(self._read(), is_start=False)
+        if self.is_start and statistics.was_read and np.array_equal(updated.covariances, self.covariances):
+            _warn_unchanged(self._who, "covariances")
+        return updated
 
     def log_prior(self) -> float:
         return self.prior
@@ -119,6 +128,7 @@ class OwnSpectral:
     prior: float
     channels: int
     shares_e_step: bool = False
+    is_start: bool = True
     needs = Powers
 
     @classmethod
@@ -135,8 +145,12 @@ class OwnSpectral:
         return replace(self, variances=variances, prior=_log_prior(self._who, self.model))
 
     def updated(self, posterior: Powers) -> "OwnSpectral":
-        _update(self._who, self.model, _Statistics(self._who, posterior, self.variances, self.channels))
-        return self._read()
+        statistics = _Statistics(self._who, posterior, self.variances, self.channels)
+        _update(self._who, self.model, statistics)
+        updated = replace(self._read(), is_start=False)
+        if self.is_start and statistics.was_read and np.array_equal(updated.variances, self.variances):
+            _warn_unchanged(self._who, "variances")
+        return updated
 
     def log_prior(self) -> float:
         return self.prior
@@ -176,6 +190,11 @@ def _update(who: str, model: Any, statistics: _Statistics) -> None:
     result = model.update(statistics)
     if result is not None and result is not model:
         raise InputError(f"{who}: update() must change the model in place, but it returned {type(result).__name__}")
+
+
+def _warn_unchanged(who: str, attribute: str) -> None:
+    """A misspelt attribute would pass every other check, since the other model still raises the objective."""
+    warn(f"{who}: its first update() read the posterior, but left `{attribute}` as they were")
 
 
 def _log_prior(who: str, model: Any) -> float:

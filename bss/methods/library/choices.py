@@ -9,8 +9,8 @@ from bss.audio.checks import as_array
 from bss.base.arrays import Array
 from bss.base.errors import InputError, unknown
 from bss.methods.blind_starts import MaskStart
-from bss.methods.library.adapters import label
-from bss.methods.library.settings import Choice, Settings, all_alike, rank_in
+from bss.methods.library.adapters import label, makes_a_model
+from bss.methods.library.settings import DEFAULT_COMPONENTS, DEFAULT_ORDER, Choice, Settings, all_alike, rank_in
 from bss.methods.library.spectral import example_signal
 from bss.methods.library.table import SPATIAL, SPECTRAL, Row, spatial_row, spectral_row
 from bss.recording.problem import Problem
@@ -37,6 +37,12 @@ def settings_for(
     _check_criterion(settings)
     if settings.weights and settings.spectral[0] != "neural":
         raise InputError("the option weights needs spectral=neural")
+    is_default = (settings.components, settings.order) == (DEFAULT_COMPONENTS, DEFAULT_ORDER)
+    if not is_default and all(map(makes_a_model, settings.spectral)):
+        raise InputError(
+            f"the options components and order do not reach the class {_labels(settings.spectral)}. "
+            "Set its parameters with functools.partial."
+        )
     return settings
 
 

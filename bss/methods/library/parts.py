@@ -8,6 +8,7 @@ from bss.audio.checks import whole_number
 from bss.base.arrays import Array
 from bss.gaussian.spectral import factorised
 from bss.methods.library.protocols import Posterior, Start
+from bss.methods.library.settings import DEFAULT_COMPONENTS
 from bss.methods.nmf_starts import nmf_of
 from bss.methods.options import MOST_COMPONENTS
 
@@ -125,7 +126,7 @@ class Nmf:
     (2, 513, 4)
     """
 
-    def __init__(self, start: Start, components: int = 16) -> None:
+    def __init__(self, start: Start, components: int = DEFAULT_COMPONENTS) -> None:
         components = whole_number(components, "the number of components", 1, MOST_COMPONENTS)
         each = [nmf_of(power[None], components, start.rng) for power in start.variances]
         self.bases = np.concatenate([one.bases for one in each])

@@ -16,6 +16,9 @@ from bss.recording.problem import Problem
 Criterion = Literal["likelihood", "euclidean", "variational"]
 Choice = str | Callable[..., Any]  # A name from the table, or a user's class or function.
 
+DEFAULT_COMPONENTS = 16
+DEFAULT_ORDER = 30
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:

@@ -8,7 +8,7 @@ from bss.base.arrays import Array
 from bss.methods.blind_starts import MaskStart
 from bss.methods.library.assembly import assembled, images_of
 from bss.methods.library.choices import settings_for
-from bss.methods.library.settings import Criterion
+from bss.methods.library.settings import DEFAULT_COMPONENTS, DEFAULT_ORDER, Criterion
 from bss.methods.library.table import SPATIAL, SPECTRAL
 from bss.methods.options import Bounds, Choices, Count, Iterations, Window
 from bss.methods.recipe import recipe
@@ -26,8 +26,8 @@ def gaussian(
     examples: Any = None,
     weights: str = "",
     criterion: Criterion = "likelihood",
-    components: Count = 16,
-    order: Count = 30,
+    components: Count = DEFAULT_COMPONENTS,
+    order: Count = DEFAULT_ORDER,
     iterations: Iterations = 10,
     start: Annotated[Any, Choices(get_args(MaskStart), "masks")] = "delays",
     window: Window = 0.128,
@@ -92,7 +92,9 @@ _named(
 
 
 @recipe("oracle-nmf-dictionary", "oracle")
-def oracle_nmf_dictionary(problem: Problem, *, iterations: Iterations = 10, components: Count = 16) -> Array:
+def oracle_nmf_dictionary(
+    problem: Problem, *, iterations: Iterations = 10, components: Count = DEFAULT_COMPONENTS
+) -> Array:
     """`gaussian` with fixed NMF dictionaries, trained on the true images: the most that such examples can give."""
     assert problem.images is not None, "the oracle track provides the images"
     examples = [image if image.any() else None for image in problem.images]
