@@ -33,7 +33,7 @@ def _without_tensors(values: Any) -> Any:
 def as_samples(values: ArrayLike, name: str) -> Array:
     """A finite floating-point array. Integers keep their values, so results come back on the same scale."""
     if isinstance(values, str | os.PathLike):
-        raise InputError(f"the {name} must be an array of real numbers, not a path: read the file first, as with soundfile.read")
+        raise InputError(f"the {name} must be an array of real numbers, not a path: read it with soundfile.read")
     try:
         samples = as_array(values)
     except ValueError:
