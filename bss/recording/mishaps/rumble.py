@@ -31,9 +31,9 @@ _KNOCK_RANGE = 0.01  # A knock lasts while it has this share of its peak.
 _DEEP = 0.15  # Of wind's low band lies under 40 Hz, at least. A bass, which may sound in one channel only, has less.
 _BROAD = 0.15  # Of its low band's power is in the higher one, at least. A breath on a microphone has less.
 _OWN_IN_WIND, _OWN_IN_KNOCK = 0.87, 0.4  # A reverberant voice reaches 0.8 over seconds, and seldom 0.4 in a moment.
-_VOICE = slice(12, 64)  # Bins.
-_UNRELATED = 0.9  # If so much of the voices is a channel's own, as in a call, so are their pops,
-_ALONE, _MORE_IF_UNRELATED = 0.3, 10.0  # and an event that the others have so little of must be so much stronger.
+# In a call, a voice and its pops are in one channel only. So wind must reach a second channel with the first of these
+# shares of its power, and a knock that reaches none with the second must be twice as broad.
+_SPREAD_OF_WIND, _SPREAD_OF_KNOCK = 0.01, 0.05
 _PAUSE_FRAMES = 15  # Gusts with less between them are one wind.
 _LONGEST_KNOCK = 0.6  # Seconds.
 _CONTEXT_SECONDS = 0.25
@@ -80,9 +80,6 @@ def _events(spectra: Array) -> list[tuple[int, int, int]]:
         own = levels[channel, start:stop]
         if own.max() < _SUDDEN * rest[channel, 0]:
             continue
-        is_alone = np.sort(levels[:, start:stop].sum(1))[-2] < _ALONE * own.sum()
-        if is_alone and _own_share(spectra[..., _VOICE], channel) > _UNRELATED:
-            own = own / _MORE_IF_UNRELATED
         if _is_wind(spectra[:, start:stop], own, channel):
             events.append((start, stop, channel))
             continue
@@ -94,7 +91,7 @@ def _events(spectra: Array) -> list[tuple[int, int, int]]:
 
 
 def _is_wind(spectra: Array, levels: Array, channel: int) -> bool:
-    if np.sum(levels > _BLOWING) * _FRAME_SECONDS < _LONGEST_KNOCK:
+    if np.sum(levels > _BLOWING) * _FRAME_SECONDS < _LONGEST_KNOCK or _spread(spectra) < _SPREAD_OF_WIND:
         return False
     low = powers_of(spectra[channel, :, _LOW]).sum(0)
     return low[:2].sum() > _DEEP * low.sum() and _own_share(spectra[..., _LOW], channel) > _OWN_IN_WIND
@@ -102,11 +99,18 @@ def _is_wind(spectra: Array, levels: Array, channel: int) -> bool:
 
 def _is_knock(spectra: Array, channel: int) -> bool:
     low, higher = (powers_of(spectra[channel, :, band]).sum() for band in (_LOW, _HIGHER))
-    if spectra.shape[1] * _FRAME_SECONDS > _LONGEST_KNOCK or higher < _BROAD * low:
+    broad = _BROAD if _spread(spectra) > _SPREAD_OF_KNOCK else 2 * _BROAD
+    if spectra.shape[1] * _FRAME_SECONDS > _LONGEST_KNOCK or higher < broad * low:
         return False
     # It has too few frames to judge each frequency by itself.
     together = spectra[..., _LOW.start : _HIGHER.stop].reshape(len(spectra), -1, 1)
     return _own_share(together, channel) > _OWN_IN_KNOCK
+
+
+def _spread(spectra: Array) -> float:
+    """The low band's power in the second strongest channel, over that in the strongest."""
+    second, first = np.sort(powers_of(spectra[..., _LOW]).sum((1, 2)))[-2:]
+    return float(second / (first + SMALL))
 
 
 def _own_share(spectra: Array, channel: int) -> float:
