@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from bss.api.examining import merged
 from bss.base import scratch
 from bss.base.arrays import Array
 from bss.clustering.alignment.permutation import best_orders
@@ -13,7 +12,7 @@ from bss.recording.margins import by_timbre
 from bss.recording.mishaps.moves import Move
 from bss.recording.mishaps.mutes import Mute
 from bss.recording.mishaps.voices import Voice, same_talkers
-from bss.recording.problem import Problem, Result, between, with_channels
+from bss.recording.problem import Problem, between, with_channels
 
 _CONTEXT_SECONDS = 15  # Next to a muted stretch: enough to have heard each source.
 _SHORTEST_SECONDS = 0.3  # A shorter stretch is not worth another separation.
@@ -22,13 +21,12 @@ _MOST_SEPARATED = 20  # Stretches. The longest are separated, and the rest split
 Separator = Callable[[Problem], Array | None]
 
 
-def across_move(problem: Problem, move: Move, run: Callable[[Problem], Result], background: bool) -> Result:
+def across_move(problem: Problem, move: Move, run: Callable[[Problem], Array], background: bool) -> Array:
     """Gives every place an image of its own, and then joins those that hold one voice."""
     if move.seats:
-        result = run(replace(problem, n_sources=move.seats))
+        places = run(replace(problem, n_sources=move.seats))
     else:
-        result = _side_by_side(problem, round(move.time * problem.fs), run, background)
-    places = result.estimates
+        places = _side_by_side(problem, round(move.time * problem.fs), run, background)
     voices = [Voice.of(image, problem.fs, move) for image in places[: len(places) - background]]
     partners = dict(same_talkers(voices, len(voices) - problem.n_sources))
     kept = [place for place in range(len(places)) if place not in partners.values()]
@@ -36,20 +34,19 @@ def across_move(problem: Problem, move: Move, run: Callable[[Problem], Result], 
     for image, place in zip(images, kept, strict=True):
         for span in scratch.spans(0, len(image)):
             image[span] = places[place, span] + (places[partners[place], span] if place in partners else 0)
-    return replace(result, estimates=images)
+    return images
 
 
-def _side_by_side(problem: Problem, cut: int, run: Callable[[Problem], Result], background: bool) -> Result:
+def _side_by_side(problem: Problem, cut: int, run: Callable[[Problem], Array], background: bool) -> Array:
     """The sources before the cut, then those after it, and then one background."""
-    count, doubts = problem.n_sources, []
+    count = problem.n_sources
     places = scratch.zeros((2 * count + background, *problem.mixture.shape), problem.mixture.dtype)
     for first, start, stop in ((0, 0, cut), (count, cut, len(problem.mixture))):
-        result = run(between(problem, start, stop))
+        images = run(between(problem, start, stop))
         rows = [*range(first, first + count), *[-1] * background]
         for span in scratch.spans(start, stop):
-            places[rows, span] = result.estimates[:, span.start - start : span.stop - start]
-        doubts.append(result.doubts)
-    return Result(places, merged(doubts))
+            places[rows, span] = images[:, span.start - start : span.stop - start]
+    return places
 
 
 def fill_mutes(images: Array, problem: Problem, mutes: list[Mute], separator: Separator, background: bool) -> bool:

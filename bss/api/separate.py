@@ -1,7 +1,7 @@
-"""`bss.separate`: check, mend mishaps, examine, repair, block, normalise, separate, restore."""
+"""`bss.separate`: check, examine, repair, block, normalise, separate, restore."""
 
 from collections.abc import Callable, Mapping
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -9,24 +9,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bss.api.examining import check_channels, check_findings, keeping_every_channel, merged, reported, with_source_count
-from bss.api.in_parts import across_move, fill_mutes
+from bss.api.mishaps import despite_mishaps
 from bss.api.request import GeometryLike, Request, checked_request
 from bss.base import scratch
 from bss.base.arrays import Array
-from bss.base.errors import NotApplicable, warn
-from bss.base.limits import MAX_SOURCES
+from bss.base.errors import NotApplicable
 from bss.methods.registry import Method
 from bss.numerics.blas import one_blas_thread
 from bss.recording.blocks import Blocks
 from bss.recording.examination import Findings, examine
-from bss.recording.mishaps import mutes
-from bss.recording.mishaps.mending import Mends
-from bss.recording.mishaps.moves import Move, find_move
 from bss.recording.normalisation import Normalisation, is_constant
 from bss.recording.problem import Problem, Result
 from bss.recording.repair import Repair
-
-Progress = Callable[[int, int], None] | None
 
 
 def separate(
@@ -89,79 +83,28 @@ def separate(
     return run_pipeline(request).estimates
 
 
-def run_pipeline(request: Request, progress: Progress = None, findings: Findings | None = None) -> Result:
+def run_pipeline(
+    request: Request,
+    progress: Callable[[int, int], None] | None = None,
+    findings: Findings | None = None,
+    is_part: bool = False,
+) -> Result:
     """All that follows the checks, for `separate`, the command line and the benchmark alike.
 
     progress: is called with the blocks done and their total, if there are several
-    findings: stand in for the examination, and for the search for mishaps
+    findings: stand in for the examination
+    is_part: its mishaps have been dealt with, and its doubts are returned without a warning
     """
-    problem = request.problem
-    # Some methods are told of the recording as it is, and a single source is that recording.
-    is_told = problem.images is not None or problem.score is not None
-    if findings or is_told or not request.method.is_recipe or problem.n_sources + request.background == 1:
-        result = _run_steady(request, progress, findings)
-    else:
-        result = _run_with_mishaps(request, progress)
-    return replace(result, doubts=reported(result.doubts)) if request.method.is_recipe else result
-
-
-def _run_with_mishaps(request: Request, progress: Progress) -> Result:
-    """Mends what went wrong in mid-recording, and separates in parts what cannot be mended."""
-    problem = request.problem
-    with one_blas_thread():
-        muted = mutes.find_mutes(problem.mixture, problem.fs)
-        mends = Mends.of(problem.mixture, problem.fs, request.background, bool(muted))
-        mended = replace(problem, mixture=mends.mended)
-        move = None if muted else find_move(mended.mixture, problem.fs, problem.n_sources, problem.mic_spacing)
-    for note in mends.notes:
-        warn(note)
-    if muted:
-        result = _run_around_mutes(replace(request, problem=mended), progress, mends.in_mended_order(muted))
-    elif move:
-        result = _run_across_move(replace(request, problem=mended), progress, move)
-    else:
-        result = _run_steady(replace(request, problem=mended), progress)
-    doubts = (*mends.doubts, *(result.doubts or ())) or result.doubts
-    return Result(mends.undone(result.estimates, request.background), doubts)
-
-
-def _run_around_mutes(request: Request, progress: Progress, muted: list[mutes.Mute]) -> Result:
-    problem, cause = request.problem, mutes.described(muted, request.problem.fs)
-    rest = replace(problem, mixture=mutes.without(problem.mixture, muted))
-    result = _run_steady(replace(request, problem=rest), progress)
-    images = mutes.spread(result.estimates, muted, len(problem.mixture))
-    counted = replace(problem, n_sources=len(images))
-    doubts = [result.doubts]
-
-    def stretch_images(stretch: Problem) -> Array | None:
-        if part := _run_on_part(request, stretch):
-            doubts.append(part.doubts)
-        return part.estimates if part else None
-
-    if fill_mutes(images, counted, muted, stretch_images, request.background):
-        warn(f"{cause}; the other channels are separated by themselves there")
-    else:
-        doubts.insert(0, (f"{cause}, where only their timbre tells the sources apart",))
-    return Result(images, merged(doubts))
-
-
-def _run_across_move(request: Request, progress: Progress, move: Move) -> Result:
-    def run(problem: Problem) -> Result:
-        return _run_steady(replace(request, problem=problem), progress)
-
-    # A method that is told where the sources are cannot be given more of them, nor can every other.
-    if request.method.track == "blind" and move.seats <= MAX_SOURCES:
-        with suppress(NotApplicable):
-            result = across_move(request.problem, move, run, request.background)
-            doubt = f"{move.description}. Only their timbre tells who is who before and after"
-            return replace(result, doubts=(doubt, *(result.doubts or ())))
-    result = run(request.problem)
-    return replace(result, doubts=(move.description, *(result.doubts or ())))
-
-
-def _run_steady(request: Request, progress: Progress, findings: Findings | None = None) -> Result:
-    """For a recording whose channels stay as they are from its start to its end."""
     method, options, problem = request.method, request.options, request.problem
+
+    # The steps below assume that nothing changes in mid-recording. If it does, they run on a mended copy or on parts.
+    if method.mends_mishaps and not (is_part or findings) and problem.n_sources + request.background != 1:
+
+        def on_part(part: Problem, known: Findings | None) -> Result:
+            return run_pipeline(replace(request, problem=part), progress, known, is_part=True)
+
+        whole = despite_mishaps(problem, on_part, request.background)
+        return Result(whole.estimates, reported(whole.doubts))
 
     # Examine: which channels are faulty, and how many sources are there?
     findings = findings or examine(problem.mixture, problem.fs, problem.mic_spacing)
@@ -200,22 +143,16 @@ def _run_steady(request: Request, progress: Progress, findings: Findings | None 
         for margin in repair.margins():
             margin.fill(images, margin_images(request, margin.problem))
         repair.fill_left_out(images)
-    return Result(images, merged(doubts))
+    return Result(images, merged(doubts) if is_part else reported(merged(doubts)))
 
 
 def margin_images(request: Request, margin: Problem | None) -> Array | None:
     """None if the margin has only one channel, or if the method cannot use its channels."""
-    if margin is None or (result := _run_on_part(request, margin)) is None:
+    if margin is None:
         return None
-    reported(result.doubts)
-    return result.estimates
-
-
-def _run_on_part(request: Request, part: Problem) -> Result | None:
-    """For some of the channels, which need no examination. Its sources include the background."""
-    part = replace(part, n_sources=part.n_sources - request.background)
+    margin = replace(margin, n_sources=margin.n_sources - request.background)
     try:
-        return _run_steady(replace(request, problem=part), None, Findings.none(part.mixture))
+        return run_pipeline(replace(request, problem=margin), findings=Findings.none(margin.mixture)).estimates
     except NotApplicable:
         return None
 

@@ -7,7 +7,13 @@ from bss.recording.problem import Track
 
 
 def recipe(
-    name: str, track: Track = "blind", *, mono: bool = False, sources: int | None = None, packages: tuple[str, ...] = ()
+    name: str,
+    track: Track = "blind",
+    *,
+    mono: bool = False,
+    sources: int | None = None,
+    packages: tuple[str, ...] = (),
+    mends_mishaps: bool = False,
 ) -> Callable[[Separator], Separator]:
     """Registers a built-in separator, and returns it unchanged.
 
@@ -17,5 +23,14 @@ def recipe(
 
     mono: it also works without spatial cues
     sources: the only number of sources that it gives, if there is one
+    mends_mishaps: it may be given a mended copy, or parts with another number of sources. A published method is not
     """
-    return registering(name, track, packages=packages, sources=sources, is_recipe=True, needs_cues=not mono)
+    return registering(
+        name,
+        track,
+        packages=packages,
+        sources=sources,
+        is_recipe=True,
+        needs_cues=not mono,
+        mends_mishaps=mends_mishaps,
+    )

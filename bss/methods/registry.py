@@ -50,6 +50,7 @@ class Method:
     trained_on: str = ""
     is_recipe: bool = False  # Whether it counts on the pipeline for blocks, sound channels and unit power.
     needs_cues: bool = False  # Whether a recipe is refused without spatial information.
+    mends_mishaps: bool = False  # Whether the pipeline looks for what went wrong in mid-recording.
 
     def training(self, options: Mapping[str, Any]) -> str:
         """What it was trained on when it runs with these options, or nothing if it is not trained."""

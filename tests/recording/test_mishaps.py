@@ -199,3 +199,7 @@ def test_a_looped_noise_is_no_offset_and_no_exchange(images, rng):
     loop = np.tile(rng.standard_normal(3 * FS), 4) * 0.5 * talk.std()
     mixture = talk + np.c_[loop[: len(talk)], loop[3 * FS // 2 :][: len(talk)]]
     assert not examine(mixture, FS, None).clocks and is_sound(mixture)
+
+
+def test_a_published_method_gets_the_recording_as_it_is(pair):
+    assert "changed places" not in separated(OF_SIGNALS["swapped-channels"](pair, 1), "duet")[1]

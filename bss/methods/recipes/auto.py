@@ -8,7 +8,7 @@ from bss.methods.recipe import recipe
 from bss.recording.problem import Problem, Result
 
 
-@recipe("auto")
+@recipe("auto", mends_mishaps=True)
 def auto(
     problem: Problem,
     *,
@@ -20,7 +20,7 @@ def auto(
     return separate_blindly(problem, Settings(iterations, background).without(without))
 
 
-@recipe("learned")
+@recipe("learned", mends_mishaps=True)
 def learned(
     problem: Problem,
     *,

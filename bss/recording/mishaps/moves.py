@@ -79,10 +79,13 @@ def _apparent_move(mixture: Array, fs: int, sources: int, spacing: float | None)
     segments = _segments(mixture[:, :_CHANNELS], fs)
     if len(segments.times) < 2 * _SHORTEST_SIDE:
         return None
-    if move := _among_seats([segments.times[seat] for seat in _seats(segments)], sources):
+    seats = [segments.times[seat] for seat in _seats(segments)]
+    if move := _among_seats(seats, sources):
         return move
     if (time := _break_in_chorus(segments)) is None:
         return None
+    if len(seats) > 1 and any(min(np.sum(times < time), np.sum(times > time)) >= _FEWEST[0] for times in seats):
+        return None  # They take turns, and one is heard on both sides.
     from bss.initialization.source_count import count_sources
 
     # One talker after another looks just the same.

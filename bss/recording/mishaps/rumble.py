@@ -31,9 +31,10 @@ _KNOCK_RANGE = 0.01  # A knock lasts while it has this share of its peak.
 _DEEP = 0.15  # Of wind's low band lies under 40 Hz, at least. A bass, which may sound in one channel only, has less.
 _BROAD = 0.15  # Of its low band's power is in the higher one, at least. A breath on a microphone has less.
 _OWN_IN_WIND, _OWN_IN_KNOCK = 0.87, 0.4  # A reverberant voice reaches 0.8 over seconds, and seldom 0.4 in a moment.
-# In a call, a voice and its pops are in one channel only. So wind must reach a second channel with the first of these
-# shares of its power, and a knock that reaches none with the second must be twice as broad.
-_SPREAD_OF_WIND, _SPREAD_OF_KNOCK = 0.01, 0.05
+# On a lavalier or in a call, the pops of a voice are in one channel only. Wind must reach a second channel with this
+# share of its power, and a knock that does not must have the second figure in place of `_KNOCKING`.
+_SPREAD, _KNOCKING_ALONE = 0.02, 25.0
+_TOWERING = 2.0  # Unless it has this many times the power of any other frame, which no pop has.
 _PAUSE_FRAMES = 15  # Gusts with less between them are one wind.
 _LONGEST_KNOCK = 0.6  # Seconds.
 _CONTEXT_SECONDS = 0.25
@@ -73,7 +74,8 @@ def _events(spectra: Array) -> list[tuple[int, int, int]]:
     smooth = uniform_filter1d(levels, 3, axis=1)
     rest = np.quantile(smooth, 0.1, axis=1, keepdims=True)
     stirred = (smooth > np.maximum(_STIRRED, _ABOVE_REST * rest)).any(0)
-    events, loudest = [], int(powers.sum(2).max(0).argmax())
+    heights = powers.sum(2).max(0)
+    events, loudest = [], int(heights.argmax())
     for start, stop in runs_of(maximum_filter1d(stirred, _PAUSE_FRAMES)):
         start, stop = (start + np.flatnonzero(stirred[start:stop])[[0, -1]] + [0, 1]).tolist()
         channel = int(levels[:, start:stop].sum(1).argmax())
@@ -85,13 +87,17 @@ def _events(spectra: Array) -> list[tuple[int, int, int]]:
             continue
         for first, last in runs_of(uniform_filter1d(own, 3) > _KNOCK_RANGE * own.max()):
             least = _KNOCKING_LOUDEST if first <= loudest - start < last else _KNOCKING
-            if own[first:last].max() > least and _is_knock(spectra[:, start + first : start + last], channel):
+            event = spectra[:, start + first : start + last]
+            elsewhere = np.delete(heights, slice(start + first, start + last)).max(initial=0)
+            if _spread(event) < _SPREAD and heights.max() < _TOWERING * elsewhere:
+                least = _KNOCKING_ALONE
+            if own[first:last].max() > least and _is_knock(event, channel):
                 events.append((start + first, start + last, channel))
     return events
 
 
 def _is_wind(spectra: Array, levels: Array, channel: int) -> bool:
-    if np.sum(levels > _BLOWING) * _FRAME_SECONDS < _LONGEST_KNOCK or _spread(spectra) < _SPREAD_OF_WIND:
+    if np.sum(levels > _BLOWING) * _FRAME_SECONDS < _LONGEST_KNOCK or _spread(spectra) < _SPREAD:
         return False
     low = powers_of(spectra[channel, :, _LOW]).sum(0)
     return low[:2].sum() > _DEEP * low.sum() and _own_share(spectra[..., _LOW], channel) > _OWN_IN_WIND
@@ -99,8 +105,7 @@ def _is_wind(spectra: Array, levels: Array, channel: int) -> bool:
 
 def _is_knock(spectra: Array, channel: int) -> bool:
     low, higher = (powers_of(spectra[channel, :, band]).sum() for band in (_LOW, _HIGHER))
-    broad = _BROAD if _spread(spectra) > _SPREAD_OF_KNOCK else 2 * _BROAD
-    if spectra.shape[1] * _FRAME_SECONDS > _LONGEST_KNOCK or higher < broad * low:
+    if spectra.shape[1] * _FRAME_SECONDS > _LONGEST_KNOCK or higher < _BROAD * low:
         return False
     # It has too few frames to judge each frequency by itself.
     together = spectra[..., _LOW.start : _HIGHER.stop].reshape(len(spectra), -1, 1)
