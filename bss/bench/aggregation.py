@@ -1,7 +1,7 @@
 """Writes an experiment's folder in results/."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -29,22 +29,24 @@ from bss.scenes.scene import load_scenes
 _MOST_SHOWCASES = 2
 
 
-def aggregate(workspace: Workspace, experiment: Experiment) -> None:
+def aggregate(workspace: Workspace, experiment: Experiment, forced: Collection[str] = ()) -> None:
     """The new files take the old ones' places only when all of them are made."""
     final = workspace.folder / "results" / experiment.folder
     with TemporaryDirectory() as draft:
-        _write(workspace, experiment, Path(draft), final / "scores.csv")
+        _write(workspace, experiment, Path(draft), final / "scores.csv", forced)
         files = {path.as_posix(): content for path, content in contents_under(Path(draft), Path()).items()}
     replace_results(final, files)
 
 
-def _write(workspace: Workspace, experiment: Experiment, folder: Path, stored_scores: Path) -> None:
+def _write(
+    workspace: Workspace, experiment: Experiment, folder: Path, stored_scores: Path, forced: Collection[str]
+) -> None:
     card = experiment.card
     tables = {analysis.name: pd.read_csv(workspace.folder / analysis.path) for analysis in experiment.analyses}
     records = list(records_of(experiment.runs, workspace.folder))
     if records:
         tables["scores"] = score_table(records)
-        refuse_losing_scores(stored_scores, tables["scores"], experiment, workspace.folder)
+        refuse_losing_scores(stored_scores, tables["scores"], experiment, workspace.folder, forced)
     for name, table in tables.items():
         write_csv(folder / f"{name}.csv", table)
     if records and is_ranked(experiment.name, card):

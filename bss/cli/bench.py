@@ -11,6 +11,7 @@ from typing import Any
 
 from bss.base.errors import InputError, unknown
 from bss.base.files import slug
+from bss.bench.absent_inputs import refuse_running_without_inputs, removed_scenes, scored_scenes
 from bss.bench.result_files import refuse_foreign_results
 from bss.bench.workflow import runner, stamps, work_folder
 from bss.bench.workflow.plan import Plan
@@ -43,19 +44,33 @@ def run(arguments: Namespace) -> int:
             print(line, file=sys.stderr)
         config["experiments"] = [experiment.name for experiment in plan.experiments.values()]
         return runner.inspect_workflow(config, arguments.cores, extra)
+    refuse_running_without_inputs(plan)
     experiments, skipped = _with_data(plan, required=bool(names))
     config["experiments"] = [experiment.name for experiment in experiments]
     _refuse_foreign_files(experiments)
     shown = nullcontext() if arguments.snakemake else progress_bar("Jobs")
     served = nullcontext() if arguments.snakemake else serving()  # A cluster's job must stay in its own allocation.
+    earlier = {one.name: scored_scenes(_scores_of(one)) for one in experiments}
     try:
         with work_folder.exclusive(workspace.folder) as lock, shown as progress, served:
             work_folder.tidy(workspace.folder)
             worked = runner.run_workflow(config, arguments.cores, extra, lock, progress)
     except runner.WorkflowError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(*_removals(experiments, earlier), f"error: {error}", sep="\n", file=sys.stderr)
         return 1
-    return _report(experiments, worked, [*skipped, *left_out])
+    return _report(experiments, worked, [*skipped, *left_out, *_removals(experiments, earlier)])
+
+
+def _scores_of(experiment: Experiment) -> Path:
+    return stamps.RESULTS / experiment.folder / "scores.csv"
+
+
+def _removals(experiments: list[Experiment], earlier: dict[str, set[tuple[str, str]]]) -> list[str]:
+    return [
+        f"warning: {one.name}: {line}"
+        for one in experiments
+        for line in removed_scenes(earlier[one.name], _scores_of(one))
+    ]
 
 
 def _routine(workspace: Workspace) -> list[str]:

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from bss.base.files import digest, files_under, visible
-from bss.bench.workflow.scripts import LARGEST_SCRIPT
+from bss.bench.workflow.scripts import LARGEST_SCRIPT, is_script
 from bss.bench.workflow.watching import LOG_VARIABLE, OUTPUT_FOLDERS, content_of, status_of
 from bss.methods.external import read_card
 from bss.methods.plugins import is_plugin
@@ -45,6 +45,18 @@ class Dependencies:
         nearby = _nearby(method)
         suspects = {*nearby, *self.nearby} - {*self.opened, *self.written, *(() if method.is_command else explained)}
         return next((name for name in sorted(suspects) if nearby.get(name) != self.nearby.get(name)), None)
+
+    def absent_files(self) -> list[str]:
+        """Those that were there for the run, and are not now."""
+        read = {name for name, (status, _) in self.opened.items() if status}
+        named = {name for name, state in self.named.items() if state != digest(None)}
+        return sorted(name for name in (read | named) - {*self.written} if status_of(Path(name)) is None)
+
+    def is_edited(self, method: Method) -> bool:
+        """Whether its card or any of its code has other content now."""
+        paths = {Path(name): content for name, (_, content) in self.opened.items()}
+        code = (path for path in paths if is_script(path) or str(path) == _portable(method.origin))
+        return any(content_of(path) != paths[path] for path in code)
 
     @classmethod
     def before(cls, method: Method, options: Mapping[str, Any]) -> "Dependencies":
@@ -101,7 +113,8 @@ def _quoted(opened: Collection[str]) -> set[str]:
     for module in (Path(name) for name in opened if name.endswith(".py") and not Path(name).is_absolute()):
         for word in _paths_in(_QUOTED.findall(_text_of(module))):
             names |= {_portable(start / word) for start in (Path(), module.parent, module.parent.parent)}
-    return {name for name in names if not Path(name).is_absolute() or os.path.isfile(name)} - {"."}  # noqa: PTH113
+    files = {name for name in names if status_of(Path(name)) is None or Path(name).is_file()}
+    return {name for name in names if name in files or not Path(name).is_absolute()} - {"."}
 
 
 def _text_of(path: Path) -> str:

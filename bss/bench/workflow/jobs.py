@@ -91,10 +91,11 @@ def aggregate(argument: dict[str, Any], output: Path) -> None:
     from bss.bench.workspace import Workspace
 
     workspace = Workspace(Path(), argument["settings"])
-    (experiment,) = Plan(workspace, [argument["experiment"]], argument["force"]).experiments.values()
+    plan = Plan(workspace, [argument["experiment"]], argument["force"])
+    (experiment,) = plan.experiments.values()
     if experiment.key != argument["key"]:
         raise InputError(_changed(f"experiment {experiment.name!r}"))
-    aggregation.aggregate(workspace, experiment)
+    aggregation.aggregate(workspace, experiment, plan.forced)
     write_text(output, stamps.experiment_state(experiment))
 
 

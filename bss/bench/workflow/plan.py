@@ -78,7 +78,6 @@ class Plan:
             for variant in variants:
                 reused = next((one for one in reusable if _stands_for(one, variant, protocol)), None)
                 if reused and variant.method.name in self.forced:
-                    experiment.recomputed.add(variant.method.name)
                     reused = None
                 experiment.runs += self._runs(batches, variant, protocol, reused)
         check_references(experiment)

@@ -96,14 +96,11 @@ class Run:
 
 @dataclass
 class Experiment:
-    """`recomputed` names the methods that are run only because they are forced."""
-
     name: str
     card: ExperimentCard
     descriptions: dict[str, str] = field(default_factory=dict)
     runs: list[Run] = field(default_factory=list)
     analyses: list[AnalysisTask] = field(default_factory=list)
-    recomputed: set[str] = field(default_factory=set)
 
     @property
     def folder(self) -> str:

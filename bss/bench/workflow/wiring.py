@@ -121,7 +121,7 @@ class Wiring:
 
     def aggregate_argument(self, wildcards: Any) -> str:
         experiment = self._plan.experiments[wildcards.key]
-        names = {"experiment": experiment.name, "key": experiment.key, "force": sorted(experiment.recomputed)}
+        names = {"experiment": experiment.name, "key": experiment.key, "force": sorted(self._plan.forced)}
         return _text({**names, "settings": self._settings})
 
     def publish_input(self, _: Any) -> list[str]:
