@@ -55,22 +55,48 @@ def complaints(references: Sources, estimates: Sources, order: Array, sdr: Array
             "the channels of each reference hold unrelated sounds, and not one source at several microphones. "
             f"Are the axes swapped? They must be (sources, samples, channels). {_BATCH}"
         )
-    for hint in hints(references, estimates, order, sdr):
+    moments = Moments.of(references, estimates)
+    if (rise := _rise_by_shared_offset(moments, order)) > _OFFSET_COST_DB:
+        yield (
+            f"the references and the estimates share a DC offset, which raises SDR and SI-SDR by up to {rise:.1f} dB. "
+            "Subtract the means first. Are they unsigned integers, such as uint8?"
+        )
+    for hint in hints(references, estimates, order, sdr, moments=moments):
         yield f"the estimate of reference {hint.source + 1} has {hint.details}"
 
 
-def hints(references: Sources, estimates: Sources, order: Array, sdr: Array, any_gain: bool = False) -> Iterator[Hint]:
+def _rise_by_shared_offset(moments: Moments, order: Array) -> float:
+    """In dB, for the source that gains most. An estimate that is flawless anyway gains nothing."""
+    centred, rises = moments.centred(), [0.0]
+    for source, estimate in enumerate(len(order) + order):
+        if (without := centred.rescaled_sdr(source, estimate)) < _FLAWLESS_DB:
+            rises.append(moments.rescaled_sdr(source, estimate) - without)
+    return max(rises)
+
+
+def hints(
+    references: Sources,
+    estimates: Sources,
+    order: Array,
+    sdr: Array,
+    any_gain: bool = False,
+    moments: Moments | None = None,
+) -> Iterator[Hint]:
     """As `complaints`, of the estimates alone. With `any_gain`, the score is one that forgives a gain."""
     suspects = np.flatnonzero(sounding(references) & sounding(estimates)[order] & (sdr < _FLAWLESS_DB))
     if not len(suspects):
         return
-    moments, count = Moments.of(references, estimates), len(references)
+    moments, count = moments or Moments.of(references, estimates), len(references)
     centred = moments.centred()
     for source in map(int, suspects):
         estimate = count + int(order[source])  # Its place in the moments.
         if offset := _offset(moments, centred, source, estimate):
             yield offset
-        fault = _swapped(centred, count, source, estimate) or _delay(references, estimates, centred, source, estimate)
+        fault = (
+            _inverted_channels(centred, source, estimate)
+            or _swapped(centred, count, source, estimate)
+            or _delay(references, estimates, centred, source, estimate)
+        )
         if not (fault or any_gain) and sdr[source] < _LOW_SDR_DB:
             fault = _wrong_gain(centred, count, source, estimate, sdr[source])
         if fault:
@@ -87,6 +113,27 @@ def _offset(moments: Moments, centred: Moments, source: int, estimate: int) -> H
         "a DC offset lowers the scores: subtract the mean",
         f"another DC offset than the reference: a mean of {found:.3g} against {true:.3g}. "
         f"SDR and SI-SDR count that as distortion, which costs about {cost:.1f} dB: subtract the means first.",
+    )
+
+
+def _inverted_channels(moments: Moments, source: int, estimate: int) -> Hint | None:
+    """Some of them, that is. If all are inverted, the gain is wrong."""
+    pairs, true, found = (
+        np.diagonal(moments.products[first, :, second])
+        for first, second in ((source, estimate), (source, source), (estimate, estimate))
+    )
+    correlations = pairs / (np.sqrt(np.abs(true * found)) + TINY)
+    inverted = correlations < -_GOOD_CORRELATION
+    if not (inverted.any() and (correlations > _GOOD_CORRELATION).any()):
+        return None
+    mended = moments.rescaled_sdr(source, estimate, np.where(inverted, -pairs, pairs).sum())
+    if mended < moments.rescaled_sdr(source, estimate) + _EXPLAINED_DB:
+        return None
+    return Hint(
+        source,
+        "some channels are inverted: keep the mixture's polarity",
+        f"inverted polarity in channel {', '.join(map(str, np.flatnonzero(inverted) + 1))}. "
+        f"SDR and ISR count that as distortion: mended, its SDR would be about {mended:.1f} dB.",
     )
 
 
@@ -152,7 +199,7 @@ def _wrong_gain(moments: Moments, count: int, source: int, estimate: int, sdr: f
 def _delay(references: Sources, estimates: Sources, moments: Moments, source: int, estimate: int) -> Hint | None:
     channel = int(np.argmax(np.diagonal(moments.products[source, :, source])))
     length = _SHORT_EXCERPT if moments.rescaled_sdr(source, estimate) > _RESEMBLANCE_DB else _LONG_EXCERPT
-    excerpt = _loudest(references[source][:, channel], length)
+    excerpt = loudest(references[source][:, channel], length)
     # All the estimates, since a long delay leaves the matching to chance.
     signals = np.array([image[excerpt, channel] for image in (references[source], *estimates)], float)
     if not (lag := _lag(signals - signals.mean(1, keepdims=True))):
@@ -165,7 +212,7 @@ def _delay(references: Sources, estimates: Sources, moments: Moments, source: in
     )
 
 
-def _loudest(signal: Array, length: int) -> slice:
+def loudest(signal: Array, length: int) -> slice:
     """About the peak."""
     starts = range(0, len(signal), _LONG_EXCERPT)
     part = starts[int(np.argmax([np.abs(signal[start : start + _LONG_EXCERPT]).max() for start in starts]))]

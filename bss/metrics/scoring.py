@@ -11,6 +11,7 @@ from bss.metrics.hints import complaints
 from bss.metrics.inputs import dry_sources, first_channel, matched
 from bss.metrics.inputs import fitted as fitted
 from bss.metrics.measuring import EXTRAS, image_extras, require_packages, single_channel_scores, speech_scores
+from bss.metrics.mixture_doubts import mixture_doubts
 from bss.metrics.scorers import ScorerName as ScorerName
 from bss.metrics.scorers import scorer_for as scorer_for
 from bss.metrics.scores import Scores as Scores
@@ -69,7 +70,8 @@ def score(
     -----
     InputWarning
         If swapped axes or channels, a delay, a DC offset, a wrong gain or inverted polarity lowers a score, a signal
-        is silent, an estimate is left unmatched, or a small difference in length was mended.
+        is silent, an estimate is left unmatched, or a small difference in length was mended. Also if a DC offset on
+        both sides, or a mixture that does not hold the references, raises a score.
 
     References
     ----------
@@ -125,6 +127,8 @@ def score(
         warn(f"there are more estimates than references. Left unmatched, and not scored: {numbers}")
     for complaint in complaints(true, estimated, order, scores.sdr):
         warn(complaint)
+    for doubt in () if unprocessed is None else mixture_doubts(firsts[0], unprocessed):
+        warn(doubt)
     return scores
 
 

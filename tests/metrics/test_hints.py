@@ -69,7 +69,8 @@ def test_an_offset_is_reported_on_either_side(images, offset):
     shift = offset * images.std()
     assert "DC offset" in warnings_of(images, leaky(images) + shift)
     assert "DC offset" in warnings_of(images + shift, leaky(images))
-    assert warnings_of(images + shift, leaky(images) + shift) == ""
+    on_both_sides = warnings_of(images + shift, leaky(images) + shift)
+    assert "share a DC offset" in on_both_sides if abs(offset) > 1 else not on_both_sides
 
 
 def test_unsigned_integers_have_both_an_offset_and_a_scale(images):
