@@ -83,7 +83,7 @@ def uncounted_samples_start(path: Path) -> int | None:
     if head[:4] not in (b"RIFF", b"RF64"):
         return None
     with path.open("rb") as file:
-        found = chunks(file, data_length=_rf64_length(head))
+        found = chunks(file, data_length=rf64_length(head))
         start, length = next(((at, length) for name, at, length in found if name == b"data"), (size, 0))
     if not _is_placeholder(length) or start + length + 8 > size:
         return None
@@ -98,7 +98,7 @@ def chunk_content(path: Path, wanted: bytes) -> bytes:
     if head[:4] not in (b"RIFF", b"RF64"):
         return b""
     with path.open("rb") as file:
-        for name, start, length in chunks(file, data_length=_rf64_length(head)):
+        for name, start, length in chunks(file, data_length=rf64_length(head)):
             if name == wanted:
                 return head_of(path, start)[:length]
             if not name.replace(b" ", b"").isalnum():  # Samples, after a length that was only a placeholder.
@@ -106,7 +106,7 @@ def chunk_content(path: Path, wanted: bytes) -> bytes:
     return b""
 
 
-def _rf64_length(head: bytes) -> int | None:
+def rf64_length(head: bytes) -> int | None:
     return int.from_bytes(head[28:36], "little") if head[:4] == b"RF64" else None
 
 

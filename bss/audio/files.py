@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from bss.audio import containers, decoding, media, mpeg, ogg, ogg_codecs, raw, wav
+from bss.audio import containers, decoding, media, mpeg, ogg, ogg_codecs, raw, unread, wav
 from bss.audio.resampling import resample as resample
 from bss.audio.resampling import resampled_blocks as resampled_blocks
 from bss.base import scratch
@@ -135,7 +135,15 @@ def read_audio(path: Path, dtype: str = "float64") -> tuple[Array, int]:
         if isinstance(file, str):
             samples, fs = _decode_with_pyav(path, file, dtype)
             return _finite(samples, path), fs
+        _warn_of_misreading(path, file)
         return _finite(_decode(file, path, dtype), path), file.samplerate
+
+
+def _warn_of_misreading(path: Path, file: soundfile.SoundFile) -> None:
+    if file.format != "RAW":
+        unread.warn_of_unread(path, file.format)
+    elif layout := _raw_layout(path):
+        raw.warn_of_other_format(path, layout)
 
 
 def read_excerpt(path: Path, start: float, seconds: float) -> tuple[Array, int]:
