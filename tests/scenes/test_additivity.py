@@ -65,3 +65,10 @@ def test_evaluate_warns_and_keeps_the_cause_beside_the_scores(folder, scenes):
     with pytest.warns(bss.InputWarning, match="another level"):
         table = bss.evaluate("mixture", "mine", verbose=False)
     assert table["cause"].str.contains("another level").all()
+
+
+@pytest.mark.parametrize(("lag", "words"), [(3, "3 samples late"), (-1, "1 sample early"), (1024, "1024 samples late")])
+def test_a_shifted_mixture_is_reported_as_that(images, rng, lag, words):
+    for mixture in (images.sum(0), 0.5 * noisy(images.sum(0), 30, rng)):
+        warning = said(images, np.roll(mixture, lag, axis=0))
+        assert words in warning and "another level" not in warning

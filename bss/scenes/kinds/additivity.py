@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import fft
 
 from bss.base.arrays import TINY, Array
 
 OTHER_LEVEL = "the mixture has another level than its sources"
+SHIFTED = "the mixture is not aligned with its sources"
 NO_SUM = "the sources do not add up to the mixture"
 
 # Limits to the power of what remains of the mixture without its sources, as a share of the mixture's.
@@ -15,6 +17,8 @@ _MOST_FLUCTUATING = 0.01  # -20 dB. What comes and goes is rather a source than 
 _MOST_STEADY = 0.2  # -7 dB, which is noise at an SNR of 6 dB.
 
 _EXPLAINED_BY_GAINS = 0.2  # Of that remainder. Gains fitted to unrelated noise explain far less.
+_EXPLAINED_BY_SHIFT = 0.5  # Of what the best gain leaves.
+_EXCERPT = 1 << 17  # Samples in which a shift is looked for.
 _FRAME_SECONDS, _BAND_HZ = 0.1, 200  # Their product is large enough for noise to keep its level from frame to frame.
 _STEADY_RANGE_DB = 8  # Between a band's loud and quiet frames. White noise has under 3 dB.
 
@@ -34,6 +38,9 @@ def mismatch(mixture: Array, images: Array, fs: int, has_noise: bool) -> Mismatc
     share = power / (np.vdot(mixture, mixture) + TINY)
     if share < _NEGLIGIBLE:
         return None
+    if lag := _shift(mixture, images):
+        shift = f"{abs(lag)} sample{'s' * (abs(lag) > 1)} {'late' if lag > 0 else 'early'}"
+        return Mismatch(SHIFTED, f"It is {shift}. Align all files alike.")
     flat = images.reshape(len(images), -1)
     correlations = flat @ remainder.ravel()
     excess_gains = np.linalg.lstsq(flat @ flat.T, correlations, rcond=None)[0]
@@ -44,6 +51,19 @@ def mismatch(mixture: Array, images: Array, fs: int, has_noise: bool) -> Mismatc
         return None
     advice = "Add any missing source's file or, if that is noise, `noise: unscored` to the card."
     return Mismatch(NO_SUM, f"What remains without them has {10 * np.log10(share):.0f} dB of its power. {advice}")
+
+
+def _shift(mixture: Array, images: Array) -> int:
+    """The samples by which the mixture is late, or 0. A small shift would otherwise pass for a lower level."""
+    start = max(0, min(int(np.abs(mixture).max(1).argmax()) - _EXCERPT // 2, len(mixture) - _EXCERPT))
+    mixed, total = mixture[start : start + _EXCERPT].astype(float), images[:, start : start + _EXCERPT].sum(0, float)
+    size = fft.next_fast_len(2 * len(mixed), real=True)
+    cross = np.sum(fft.rfft(mixed, size, axis=0) * fft.rfft(total, size, axis=0).conj(), axis=1)
+    unexplained = 1 - fft.irfft(cross, size) ** 2 / (np.vdot(mixed, mixed) * np.vdot(total, total) + TINY)
+    lag = int(np.argmin(unexplained))
+    if unexplained[lag] > (1 - _EXPLAINED_BY_SHIFT) * unexplained[0]:
+        return 0
+    return lag if lag < size // 2 else lag - size
 
 
 def _is_steady(signal: Array, fs: int) -> bool:
