@@ -7,7 +7,15 @@ from pathlib import Path
 import pandas as pd
 
 from bss.base.files import write_text
-from bss.report.findings import DEPENDS, OTHER_MATERIAL, OWN_SETUP, SIGN_ONLY, findings_in, tallies
+from bss.report.findings import (
+    DEPENDS,
+    OTHER_MATERIAL,
+    OWN_SETUP,
+    SIGN_ON_OTHER_MATERIAL,
+    SIGN_ON_OWN_SETUP,
+    findings_in,
+    tallies,
+)
 from bss.report.statistics import bootstrap_interval, scene_means, scene_units
 from bss.report.tables.formats import markdown_grid, read_csv
 
@@ -36,7 +44,8 @@ _RACES = (
 _TESTS = {
     OWN_SETUP: "A size, on the paper's own set-up with our voices",
     OTHER_MATERIAL: "A size, on other material",
-    SIGN_ONLY: "Only a sign, on either",
+    SIGN_ON_OWN_SETUP: "Only a sign, on the paper's own set-up with our voices",
+    SIGN_ON_OTHER_MATERIAL: "Only a sign, on other material",
 }
 
 

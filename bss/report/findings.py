@@ -10,8 +10,9 @@ DEPENDS = "depends on a choice"
 # A finding gets the last of these that any of its rows has.
 VERDICTS_BY_WEAKNESS = ("reproduced", "same direction", "inconclusive", DEPENDS, "not comparable", "not reproduced")
 
-OWN_SETUP, OTHER_MATERIAL, SIGN_ONLY = "A size, on the paper's set-up", "A size, on other material", "Only a sign"
-TESTS = (OWN_SETUP, OTHER_MATERIAL, SIGN_ONLY)
+OWN_SETUP, OTHER_MATERIAL = "A size, on the paper's set-up", "A size, on other material"
+SIGN_ON_OWN_SETUP, SIGN_ON_OTHER_MATERIAL = "Only a sign, on the paper's set-up", "Only a sign, on other material"
+TESTS = (OWN_SETUP, SIGN_ON_OWN_SETUP, OTHER_MATERIAL, SIGN_ON_OTHER_MATERIAL)
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Finding:
     def test(self) -> str:
         """Which of `TESTS` it was put to."""
         if not self.has_size:
-            return SIGN_ONLY
+            return SIGN_ON_OWN_SETUP if self.own_setup else SIGN_ON_OTHER_MATERIAL
         return OWN_SETUP if self.own_setup else OTHER_MATERIAL
 
 

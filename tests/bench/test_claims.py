@@ -191,7 +191,8 @@ def test_formulas_and_verdicts_of_an_earlier_release_are_published_with_their_ow
     assert gathered[["kind", "units"]].to_numpy().tolist() == [["measurement", "6"], ["formula", "6"], ["", ""]]
     for page in ("claims.md", "index.html"):
         text = (tmp_path / page).read_text()
-        for tally in ("other material: 1 reproduced.", "1 formula check: 1 formula agrees.", "1 claim: 1 reproduced"):
+        measured = "| A size, on other material | 1 | 1 |" if page == "claims.md" else "other material: 1 reproduced."
+        for tally in (measured, "1 formula check: 1 formula agrees.", "1 claim: 1 reproduced"):
             assert tally in text
 
 

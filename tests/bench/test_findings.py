@@ -6,7 +6,14 @@ from bss.bench.claims.spec import ClaimSpec
 from bss.bench.claims.verdicts import judged
 from bss.bench.workflow.plan import Plan
 from bss.bench.workspace import Workspace
-from bss.report.findings import OTHER_MATERIAL, OWN_SETUP, SIGN_ONLY, findings_in, tallies
+from bss.report.findings import (
+    OTHER_MATERIAL,
+    OWN_SETUP,
+    SIGN_ON_OTHER_MATERIAL,
+    SIGN_ON_OWN_SETUP,
+    findings_in,
+    tallies,
+)
 from bss.report.specs import TableSpec
 from bss.report.tables.claims import claims_sections
 from bss.report.tables.formats import read_csv, read_values, write_csv
@@ -35,7 +42,7 @@ def published_claims():
 
 def test_rows_that_restate_one_result_count_once(written):
     claims = written(*[{"of": "behind", "finding": "null"}] * 9, {"of": "ahead"})
-    assert tallies(findings_in(claims)) == {SIGN_ONLY: {"not reproduced": 1, "same direction": 1}}
+    assert tallies(findings_in(claims)) == {SIGN_ON_OTHER_MATERIAL: {"not reproduced": 1, "same direction": 1}}
     assert claims_sections(claims)[0].tally.startswith("2 findings, in 10 rows.")
 
 
@@ -43,14 +50,16 @@ def test_each_kind_of_test_has_its_own_tally(written):
     claims = written(
         {"of": "ahead", "published": 2, "own_setup": True},
         {"of": "behind", "published": 2},
-        {"of": "ahead", "own_setup": True},
+        {"of": "behind", "own_setup": True},
+        {"of": "ahead"},
         {"of": "ahead", "published": 2, "comparable": False},
         {"of": "behind", "kind": "extension"},
     )
     assert tallies(findings_in(claims)) == {
         OWN_SETUP: {"reproduced": 1},
         OTHER_MATERIAL: {"not reproduced": 1},
-        SIGN_ONLY: {"same direction": 1},
+        SIGN_ON_OWN_SETUP: {"not reproduced": 1},
+        SIGN_ON_OTHER_MATERIAL: {"same direction": 1},
     }
     findings, beyond = claims_sections(claims)
     assert findings.tally.endswith("Not comparable: 1.") and beyond.tally == "1 further test: 1 differs."

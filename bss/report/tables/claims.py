@@ -9,20 +9,25 @@ from bss.report.findings import VERDICTS_BY_WEAKNESS, Finding, findings_in, tall
 from bss.report.tables.formats import Table
 
 CLAIMS_NOTE = (
-    "A finding is one statement of a paper. It counts once, however many rows test it, and gets the verdict of the "
-    "weakest. A retry on fresh scenes replaces its inconclusive rows. "
-    "Even on a paper's set-up, the voices and the room simulator are ours. On other material, a failure shows only "
-    "that the statement does not carry over. "
-    "Each row has a 95% interval over independent units. "
-    "Reproduced: the whole interval lies within a tenth of the published value and its rounding (within 0.5 of a "
-    "zero, unless stated). "
-    "Same direction: the margin is there, but the paper gives no size, or its size is not confirmed. "
-    "Not reproduced: the interval rules the statement out. "
-    "Depends on a choice: a setting that the paper leaves open decides whether it holds. "
-    "Inconclusive: the interval is too wide to tell, or there is none. "
-    "Not comparable: the published value belongs to other data or another system, or a score is missing. "
-    "Intervals are not corrected for the number of claims. T60s are nominal."
+    "A finding is one statement of a paper. We test its size where the paper gives a figure, and otherwise only its "
+    "sign: which side is ahead. A failure on the paper's set-up counts against the statement, though the voices and "
+    "the room simulator are ours. On other material, it shows only that the statement does not carry over."
 )
+_HOW_JUDGED = (
+    "A finding counts once, however many rows test it, and gets the verdict of the weakest. A retry on fresh scenes "
+    "replaces its inconclusive rows.",
+    "Each row has a 95% interval over independent units. Intervals are not corrected for the number of claims. "
+    "T60s are nominal.",
+)
+_MEANINGS = {
+    "Reproduced": "The whole interval lies within a tenth of the published value and its rounding (within 0.5 of a "
+    "zero, unless stated)",
+    "Same direction": "The margin is there, but the paper gives no size, or its size is not confirmed",
+    "Inconclusive": "The interval is too wide to tell, or there is none",
+    "Depends on a choice": "A setting that the paper leaves open decides whether it holds",
+    "Not reproduced": "The interval rules the statement out",
+    "Not comparable": "The published value belongs to other data or another system, or a score is missing",
+}
 
 # For each kind of row but the measurements: the heading, what is counted, and the note.
 _SECTIONS = {
@@ -47,17 +52,18 @@ _SECTIONS = {
 
 @dataclass(frozen=True)
 class ClaimsSection:
-    """`summaries` come before the rows, which `tables` hold."""
+    """`summaries` come before the rows, which `tables` hold. Beside them, `opening` stands for the long `tally`."""
 
     title: str
     tally: str
     rule: str
     tables: list[Table]
     summaries: list[Table] = field(default_factory=list)
+    opening: str = ""
 
     @property
     def note(self) -> str:
-        return f"{self.tally} {self.rule}"
+        return f"{self.opening or self.tally}\n\n{self.rule}"
 
 
 def claims_sections(claims: pd.DataFrame) -> list[ClaimsSection]:
@@ -67,8 +73,13 @@ def claims_sections(claims: pd.DataFrame) -> list[ClaimsSection]:
     sections = []
     if findings := findings_in(claims):
         tables = claims_tables(claims[kinds == "measurement"])
-        summaries = [table for table in (_tally_table(findings), _findings_table(findings)) if table.rows]
-        sections.append(ClaimsSection("Findings", _findings_tally(findings), CLAIMS_NOTE, tables, summaries))
+        meanings = Table(
+            "What the verdicts mean", ["Verdict", "Meaning"], [*map(list, _MEANINGS.items())], [], [*_HOW_JUDGED]
+        )
+        summaries = [table for table in (_tally_table(findings), meanings, _findings_table(findings)) if table.rows]
+        sections.append(
+            ClaimsSection("Findings", _findings_tally(findings), CLAIMS_NOTE, tables, summaries, _opening(findings))
+        )
     for kind, (title, noun, note) in _SECTIONS.items():
         if len(own := claims[kinds == kind]):
             tables = [_formulas_table(own)] if kind == "formula" else claims_tables(own)
@@ -83,6 +94,15 @@ def _counted(count: int, noun: str) -> str:
 
 def _listed(verdicts: Counter[str]) -> str:
     return ", ".join(f"{count} {verdict}" for verdict, count in verdicts.most_common())
+
+
+def _opening(findings: list[Finding]) -> str:
+    tested = [one for one in findings if one.verdict != "not comparable"]
+    own = sum(one.own_setup for one in tested)
+    return (
+        f"We could test {len(tested)} of {_counted(len(findings), 'finding')}: {own} on the paper's own set-up, "
+        f"and {len(tested) - own} on other material."
+    )
 
 
 def _findings_tally(findings: list[Finding]) -> str:
