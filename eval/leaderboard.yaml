@@ -80,6 +80,7 @@ methods:
   - {method: nmf-informed, datasets: hall-ensembles}
   - {method: ntf-spatial-cues, datasets: hall-ensembles}
   - {method: locate-map, datasets: hall-ensembles}
+  - {method: direct-sound, datasets: [hall-ensembles, spread-microphones]}
   - {method: srp-phat, datasets: [hall-ensembles, spread-microphones]}
   - {method: srp-phat-cells, datasets: [hall-ensembles, spread-microphones]}
   - {method: srp-phat-score, datasets: hall-ensembles}

@@ -3,7 +3,7 @@
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,12 +14,39 @@ from bss.audio.midi import read_score
 from bss.base.arrays import Array
 from bss.base.errors import InputError, NotApplicable, warn
 from bss.base.limits import MAX_SOURCES
+from bss.methods.direct_sound import confidences_of
 from bss.methods.plugins import chosen_method
 from bss.methods.registry import Method
 from bss.recording.aperture import warn_of_wrong_size
 from bss.recording.problem import Problem, visible_geometry
 
 ScorePath = str | os.PathLike[str]
+
+DEFAULT_LOCALIZER = "direct-sound"
+
+
+@overload
+def locate(
+    mixture: ArrayLike,
+    fs: int,
+    geometry: GeometryLike,
+    n_sources: int,
+    *,
+    return_confidence: Literal[True],
+    **options: Any,
+) -> tuple[Array, Array]: ...
+
+
+@overload
+def locate(
+    mixture: ArrayLike,
+    fs: int,
+    geometry: GeometryLike,
+    n_sources: int,
+    *,
+    return_confidence: Literal[False] = False,
+    **options: Any,
+) -> Array: ...
 
 
 def locate(
@@ -30,12 +57,13 @@ def locate(
     *,
     method: str | None = None,
     score: ScorePath | None = None,
+    return_confidence: bool = False,
     **options: Any,
-) -> Array:
+) -> Array | tuple[Array, Array]:
     """Finds the positions of the sources in a mixture.
 
     The search covers the geometry's room, or else a few metres around the microphones. Whatever the array cannot
-    determine is named in an `InputWarning`.
+    determine is named in an `InputWarning`, and so is any doubt that the default localiser has.
 
     Parameters
     ----------
@@ -48,16 +76,21 @@ def locate(
     n_sources : int
         How many positions to find.
     method : str, optional
-        By default ``srp-phat``, or ``srp-phat-score`` with a score.
+        By default ``direct-sound``, or ``srp-phat-score`` with a score.
     score : path, optional
         A MIDI file in step with the audio, with a track for each source. The positions then follow its order.
+    return_confidence : bool
+        Also return how far each position stands out.
     **options
         Passed to the localiser.
 
     Returns
     -------
-    ndarray, shape (sources, 3)
+    positions : ndarray, shape (sources, 3)
         x, y and z in metres.
+    confidences : ndarray, shape (sources,)
+        Only with `return_confidence`. From 0 to 1: below 0.5, noise or an echo could have given the position. They
+        are no probabilities, and are NaN for coincident microphones.
 
     Examples
     --------
@@ -78,11 +111,17 @@ def locate(
         if len(notes) != problem.n_sources:
             raise InputError(f"{score} has {len(notes)} parts, but {problem.n_sources} sources were asked for")
         problem = replace(problem, score=notes if chosen.track == "informed" else None)
-    return chosen.call(problem, options).estimates
+    result = chosen.call(problem, options)
+    for doubt in result.doubts or ():
+        warn(doubt)
+    if not return_confidence:
+        return result.estimates
+    analysis = options if chosen.name == DEFAULT_LOCALIZER else {}
+    return result.estimates, confidences_of(problem, result.estimates, analysis)
 
 
 def chosen_localizer(name: str | None, score: ScorePath | None) -> Method:
-    chosen = chosen_method(name or ("srp-phat" if score is None else "srp-phat-score"))
+    chosen = chosen_method(name or (DEFAULT_LOCALIZER if score is None else "srp-phat-score"))
     if chosen.task != "localization":
         raise InputError(f"{chosen.name!r} separates and does not find positions. Use it with separate.")
     return chosen

@@ -16,6 +16,7 @@ from bss.clustering.alignment.permutation import best_orders
 from bss.gaussian.oracle import full_rank_covariances
 from bss.methods.external import read_estimates
 from bss.methods.registry import Method, as_estimates
+from bss.metrics.azimuths import azimuth_scores
 from bss.metrics.measuring import measure, storage_faults
 from bss.metrics.mixing import mixing_error_ratios
 from bss.metrics.positions import position_scores
@@ -187,6 +188,9 @@ def _scored(scene: Scene, outcome: Outcome, protocol: EvaluationRules, method: M
     if outcome.estimates is not None and method.task == "localization":
         assert scene.geometry is not None and scene.geometry.sources is not None
         values = position_scores(scene.geometry.sources, outcome.estimates, protocol.permute)
+        values |= azimuth_scores(
+            scene.geometry.microphones, scene.geometry.sources, outcome.estimates, protocol.permute
+        )
     elif outcome.estimates is not None:
         try:
             values, images, hints = _separation_scores(scene, outcome.estimates, protocol, not method.built_in)

@@ -86,7 +86,7 @@ def build_parser() -> argparse.ArgumentParser:
     add_recording(locate)
     locate.add_argument("--geometry", type=Path, required=True, metavar="FILE", help="YAML with the microphones")
     locate.add_argument("-n", "--n-sources", type=int, required=True, metavar="J", help="the number of sources")
-    locate.add_argument("-m", "--method", help="default: srp-phat, or srp-phat-score with --score")
+    locate.add_argument("-m", "--method", help="default: direct-sound, or srp-phat-score with --score")
     locate.add_argument("--score", type=Path, metavar="FILE", help="MIDI in step with the audio, a track per source")
     add_settings(locate, "an option of the localiser")
     locate.add_argument("--plot", type=Path, metavar="FILE", help="draw the map as .png or .pdf")

@@ -24,6 +24,8 @@ Taper = Literal[
     "hann",
 ]
 
+MOST_FRAMES = 600
+
 _SAMPLES_PER_PERIOD = 32  # Of the highest frequency, in the tables of correlations.
 
 
@@ -57,7 +59,7 @@ class Spectra:
         band: tuple[float, float],
         shape: Taper = "blackman",
         overlap: int = 4,
-        most_frames: int = 600,
+        most_frames: int = MOST_FRAMES,
     ) -> "Spectra":
         """Of a long signal it keeps `most_frames`, in runs spread evenly over it."""
         length = min(frame_length(window, fs), len(signal))

@@ -39,10 +39,10 @@ class Search:
             if turn >= count:
                 del positions[0], leftovers[0]
             positions.append(self.strongest(weights * np.prod(leftovers, axis=0)))
-            leftovers.append(self._unexplained(positions[-1]))
+            leftovers.append(self.unexplained(positions[-1]))
         return np.array(positions)
 
-    def _unexplained(self, position: Array) -> Array:
+    def unexplained(self, position: Array) -> Array:
         """Near 0 in bins whose phases fit the position, and 1 in those that fit it no better than chance."""
         geometry, channels = self._region.geometry, self._phases.shape[1]
         delays = distances_between(position[None], geometry.microphones) / geometry.sound_speed

@@ -1,5 +1,7 @@
 """From a problem to SRP-PHAT's spectra, maps and positions, for the localisers and the recipes that locate first."""
 
+from typing import Annotated
+
 import numpy as np
 
 from bss.acoustics.field import pickup
@@ -7,12 +9,15 @@ from bss.acoustics.geometry import Geometry, headings
 from bss.base.arrays import TINY, Array
 from bss.base.errors import NotApplicable, warn
 from bss.initialization.panning import estimate_panning
-from bss.localization.gcc import Spectra, Taper
+from bss.localization.gcc import MOST_FRAMES, Spectra, Taper
 from bss.localization.region import Region
 from bss.localization.search import Search, direct_sound_weights
 from bss.localization.srp import Grid, steered_power
+from bss.methods.options import Bounds
 from bss.methods.spectrogram import Spectrogram
 from bss.recording.problem import Problem
+
+Hertz = Annotated[float, Bounds(0, 96_000)]
 
 # The defaults of the search on the direct sound.
 SEARCH_WINDOW = 0.064  # Seconds.
@@ -29,13 +34,18 @@ def region_of(problem: Problem) -> Region:
 
 
 def spectra_of(
-    problem: Problem, window: float, band: tuple[float, float], shape: Taper = "blackman", overlap: int = 4
+    problem: Problem,
+    window: float,
+    band: tuple[float, float],
+    shape: Taper = "blackman",
+    overlap: int = 4,
+    most_frames: int = MOST_FRAMES,
 ) -> Spectra:
     """The window is lengthened where the sound takes much of it to cross the array."""
     geometry = region_of(problem).geometry
     window = max(window, 2.2 * geometry.spacings().max() / geometry.sound_speed)
     signal = problem.mixture / np.abs(problem.mixture).max()
-    spectra = Spectra.of(signal, problem.fs, window, band, shape, overlap)
+    spectra = Spectra.of(signal, problem.fs, window, band, shape, overlap, most_frames)
     if len(spectra.frequencies) < 2:
         raise NotApplicable(f"finds no frequencies between {band[0]:g} and {band[1]:g} Hz")
     return spectra

@@ -39,4 +39,6 @@ CATALOG: dict[str, Metric] = {
     "located": Metric("Located", "%", "within 0.1 m", "positions"),
     "frame_rmse": Metric("Frame RMSE", "m", _PER_FRAME, "positions", sign=-1),
     "frame_located": Metric("Frames located", "%", f"within 0.1 m, {_PER_FRAME}", "positions"),
+    "azimuth_error": Metric("Azimuth error", "degrees", "seen from the array's centre", "positions", sign=-1),
+    "azimuth_located": Metric("Azimuths located", "%", "within 15 degrees", "positions"),
 }

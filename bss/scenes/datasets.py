@@ -13,6 +13,7 @@ from bss.base.text import read_yaml
 from bss.scenes.card import DatasetCard, MixedCard
 from bss.scenes.doubts import warn_of_units
 from bss.scenes.everyday.card import EverydayCard
+from bss.scenes.kinds.compact_arrays import CompactArraysCard
 from bss.scenes.kinds.faults import FaultsCard
 from bss.scenes.kinds.folder import FolderCard
 from bss.scenes.kinds.panned import PannedCard
@@ -35,6 +36,7 @@ KINDS: dict[str, type[DatasetCard]] = {
     "standard-1": StandardCard,
     "everyday-1": EverydayCard,
     "faults": FaultsCard,
+    "compact-arrays": CompactArraysCard,
 }
 
 # The settings that name a folder of the user's own data.

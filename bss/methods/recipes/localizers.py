@@ -10,23 +10,43 @@ from bss.localization.gcc import Taper, correlations, cross_spectra
 from bss.localization.score_masks import harmonic_band_masks, harmonic_peak_masks
 from bss.localization.search import Search
 from bss.localization.srp import steered_power, strongest_cells
+from bss.methods.direct_sound import DirectSound
 from bss.methods.locating import (
     PAPER_BAND,
     SEARCH_BAND,
     SEARCH_STEP,
     SEARCH_WINDOW,
+    Hertz,
     direct_sound_positions,
     explained,
     plain_maps,
+    region_of,
     spectra_of,
     spread_region,
 )
 from bss.methods.options import Bounds, Count, Window
 from bss.methods.registry import localizer
-from bss.recording.problem import Problem
+from bss.recording.problem import Problem, Result
 
 Step = Annotated[float, Bounds(0.01, 2.0)]
-Hertz = Annotated[float, Bounds(0, 96_000)]
+
+
+@localizer("direct-sound")
+def direct_sound(
+    problem: Problem,
+    *,
+    window: Window | None = None,
+    step: Step = SEARCH_STEP,
+    low: Hertz | None = None,
+    high: Hertz | None = None,
+) -> Result:
+    """Finds what rises above the steady noise, and then steady sources. The first choice when there is no score."""
+    region = region_of(problem)
+    if region.shape == "point":
+        return Result(direct_sound_positions(problem))
+    evidence = DirectSound(problem, window, (low, high), step)
+    positions = evidence.positions(problem.n_sources)
+    return Result(explained(region, positions), tuple(evidence.doubts(positions)))
 
 
 @localizer("srp-phat")
@@ -38,7 +58,7 @@ def srp_phat(
     low: Hertz = SEARCH_BAND[0],
     high: Hertz = SEARCH_BAND[1],
 ) -> Array:
-    """Finds sources one by one by SRP-PHAT on their direct sound. The first choice when there is no score."""
+    """Finds sources one by one by SRP-PHAT on their direct sound. Steady noise counts as much as they do."""
     return direct_sound_positions(problem, window, step, (low, high))
 
 

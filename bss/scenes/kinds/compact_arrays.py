@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -107,7 +107,8 @@ class CompactArraysCard(DatasetCard):
     """Scenes for each combination."""
 
     def scenes(self) -> Iterator[SceneSpec]:
-        axes = {"noise": self.noise, "n_sources": self.n_sources, "board": self.board, "draw": range(1, self.draws + 1)}
+        axes: dict[str, Any] = {name: getattr(self, name) for name in ("noise", "n_sources", "board")}
+        axes["draw"] = range(1, self.draws + 1)
         for number, (name, point) in enumerate(grid(axes), 1):
             rng, count = self.rng(self.split, *point.values()), point["n_sources"]
             talkers = Slot(self.kind, self.split, number, _SECONDS, self.seed).talking(count, max(self.n_sources))
