@@ -5,7 +5,13 @@ description: >-
   three were chosen on validation scenes. Each is asked for the talkers alone, so to give the fan is a miss; only
   direct-sound tries to tell steady noise from them. A source for which no peak is found counts as 180 degrees off.
 datasets: compact-arrays
-methods: [direct-sound, pra-normmusic, pra-srp, srp-phat]
+methods:
+  - direct-sound
+  - pra-normmusic
+  # A finer grid is worse over all validation scenes, but does not round a lone talker's azimuth to 3 degrees.
+  - {method: pra-normmusic, options: {azimuths: 360}}
+  - pra-srp
+  - srp-phat
 tables:
   - name: azimuth-error
     title: Mean azimuth error in degrees, by the noise and the number of talkers.

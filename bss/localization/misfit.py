@@ -15,7 +15,7 @@ _FEWEST_BINS = 20
 _BEYOND = 3  # Delays are sought up to this many times those that the geometry allows.
 _SWEEPS = 2
 _COHERENT = 0.55  # The mean cosine of the phase errors, under the best delays, above which a moment has one source.
-_COMMON = 0.3  # Of the way from a diffuse field's coherence to 1.
+_COMMON = 0.5  # Of the way from a diffuse field's coherence to 1.
 _AS_STRONG = 0.98
 
 

@@ -24,6 +24,7 @@ _SHIFTS = 5
 _FITS = 0.8  # With the right geometry, validation scenes and measured arrays reach 0.88 or more.
 # A peak must beat what the other directions get, echoes of the strongest source, and the luck of a few bins.
 _OVER_BACKGROUND, _ECHO_SHARE, _LUCKY_VOTES = 1.5, 0.018, 3.0
+_LUCKY_SHARE = 7e-5  # Of all bins: in so many, steady noise may rise above its own floor.
 
 
 def strongest_bins(weights: Array) -> Array:
@@ -93,7 +94,8 @@ class Votes:
         reaches = [self._near(one) * self._unclaimed(directions[:number]) for number, one in enumerate(directions)]
         shares = np.array([*reaches, self._nearness[(self._nearness @ self._votes).argmax()]]) * self._votes
         *own, strongest = shares.sum(1) * prevailing(self._by_frame(shares))
-        chance = _OVER_BACKGROUND * background * np.sum(reaches, 1) + _ECHO_SHARE * strongest + _LUCKY_VOTES
+        luck = max(_LUCKY_VOTES, _LUCKY_SHARE * self._weights.size)
+        chance = _OVER_BACKGROUND * background * np.sum(reaches, 1) + _ECHO_SHARE * strongest + luck
         return np.asarray(np.square(own) / (np.square(own) + chance**2))
 
     def _by_frame(self, shares: Array) -> Array:

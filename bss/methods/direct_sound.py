@@ -21,10 +21,9 @@ TRUSTED = 0.5  # The confidence of a position that chance or an echo could just 
 
 _VOTE_WINDOW, _VOTE_BAND = 0.032, (100.0, 7500.0)  # Seconds, and hertz.
 _VOTE_FRAMES = 1800  # About 30 s.
-_SURE = (
-    0.95  # A spread array's ghosts can be trusted and yet less sure than this, so a steady source may displace them.
-)
-_RISES = 0.05  # The confidence, from the bins above the noise, below which a source is called steady.
+# A spread array's ghosts can be trusted, so a steady source may displace whatever is less sure than this.
+_SURE = 0.95
+_RISES = 0.05  # That may be a faint talker, who is not called steady with this confidence above the noise.
 _NONE = np.empty((0, 3))
 
 
@@ -75,6 +74,10 @@ class DirectSound:
             for place, number in zip(weakest, np.argsort(-theirs), strict=True):
                 if theirs[number] >= max(TRUSTED, confidences[place]) or not len(known):
                     found[place] = steady[number]
+        if len(weakest) and not self._is_compact:  # Its search is greedy, and may take a better turn on all the bins.
+            plain = self._steady.sources(count, _NONE)
+            if self._rising.confidences(plain).sum() >= self._rising.confidences(found).sum():
+                return plain
         return found
 
     def confidences(self, positions: Array) -> Array:
@@ -85,7 +88,7 @@ class DirectSound:
         return np.where(rising < TRUSTED, np.maximum(rising, self._steady.confidences(positions)), rising)
 
     def doubts(self, positions: Array) -> Iterator[str]:
-        rises = self._rising.confidences(positions) >= _RISES
+        rises = self._rising.confidences(positions) >= (TRUSTED if self._is_compact else _RISES)
         is_common = ~rises if rises.all() else ~rises & self._have_no_delay(positions)
         if is_common.any():
             yield (

@@ -40,10 +40,10 @@ def _peaks(name: str, problem: Problem, window: float, band: list[float], azimut
 def pra_normmusic(
     problem: Problem,
     *,
-    window: Window = 0.032,
-    low: Hertz = 500,
-    high: Hertz = 7000,
-    azimuths: Count = 360,
+    window: Window = 0.064,
+    low: Hertz = 300,
+    high: Hertz = 7800,
+    azimuths: Count = 120,
     elevation: Elevation = 20,
 ) -> Array:
     """pyroomacoustics' NormMUSIC. A third-party baseline, for a compact level array and fewer sources than channels."""
@@ -56,10 +56,10 @@ def pra_normmusic(
 def pra_srp(
     problem: Problem,
     *,
-    window: Window = 0.032,
-    low: Hertz = 500,
-    high: Hertz = 7000,
-    azimuths: Count = 360,
+    window: Window = 0.128,
+    low: Hertz = 300,
+    high: Hertz = 7800,
+    azimuths: Count = 120,
     elevation: Elevation = 20,
 ) -> Array:
     """pyroomacoustics' SRP-PHAT. A third-party baseline, for a compact level array."""
