@@ -8,10 +8,11 @@ from bss.base.arrays import Array
 from bss.base.errors import NotApplicable
 from bss.localization.gcc import Spectra
 from bss.methods.locating import Hertz, spread_region
-from bss.methods.options import Bounds, Count, Window
+from bss.methods.options import Bounds, Window
 from bss.methods.registry import localizer
 from bss.recording.problem import Problem
 
+Azimuths = Annotated[int, Bounds(8, 3600)]
 Elevation = Annotated[float, Bounds(-80, 80)]
 
 _PRA = ("pyroomacoustics",)
@@ -29,7 +30,10 @@ def _peaks(name: str, problem: Problem, window: float, band: list[float], azimut
     rise, run = np.sin(np.radians(elevation)), np.cos(np.radians(elevation))
     microphones = run * (region.geometry.microphones - region.centre)[:, :2].T
     length, speed = 2 * (len(spectra.frequencies) - 1), region.geometry.sound_speed
-    finder = doa.algorithms[name](microphones, problem.fs, length, speed, num_src=problem.n_sources, n_grid=azimuths)
+    grid = 2 * np.pi * np.arange(azimuths) / azimuths
+    if region.shape == "line":  # Each source would have a second, equal peak on its other side.
+        grid = np.arctan2(region.axes[1, 1], region.axes[1, 0]) + grid[: azimuths // 2 + 1] - np.pi / 2
+    finder = doa.algorithms[name](microphones, problem.fs, length, speed, num_src=problem.n_sources, azimuth=grid)
     finder.locate_sources(spectra.coefficients.transpose(1, 0, 2), freq_range=band)
     if not len(found := finder.azimuth_recon):
         raise NotApplicable("finds no peak")
@@ -43,7 +47,7 @@ def pra_normmusic(
     window: Window = 0.064,
     low: Hertz = 300,
     high: Hertz = 7800,
-    azimuths: Count = 120,
+    azimuths: Azimuths = 120,
     elevation: Elevation = 20,
 ) -> Array:
     """pyroomacoustics' NormMUSIC. A third-party baseline, for a compact level array and fewer sources than channels."""
@@ -59,7 +63,7 @@ def pra_srp(
     window: Window = 0.128,
     low: Hertz = 300,
     high: Hertz = 7800,
-    azimuths: Count = 120,
+    azimuths: Azimuths = 120,
     elevation: Elevation = 20,
 ) -> Array:
     """pyroomacoustics' SRP-PHAT. A third-party baseline, for a compact level array."""
