@@ -8,11 +8,13 @@ from scipy.signal import lfilter
 import bss
 from bss.acoustics.geometry import headings
 from bss.audio.files import write_audio
+from bss.bench.workspace import shipped_cards
 from bss.localization.gcc import Spectra
 from bss.localization.region import Region
 from bss.localization.sphere import candidate_directions
 from bss.localization.votes import direction_likelihoods, tallied
 from bss.metrics.azimuths import azimuth_scores
+from bss.scenes.datasets import load_dataset
 from bss.scenes.rooms.simulation import convolved
 from bss.scenes.sources.speech import speech
 from bss.scenes.suite.image_method import Room, responses
@@ -158,3 +160,14 @@ def test_azimuth_errors_wrap_around_and_a_missing_source_is_lost():
     assert scores["azimuth_located"].tolist() == [100, 0, 0]
     shifted = azimuth_scores(RING, true, CENTRE + headings(np.array([-45.0, 0, 45])))
     np.testing.assert_allclose(shifted["azimuth_error"], [135, 0, 0], atol=1e-9)
+
+
+def test_the_boards_scenes_keep_their_splits_apart_and_their_noise_out_of_the_sources(shared):
+    cards = shipped_cards("datasets")
+    test, validation = (load_dataset(cards[f"compact-arrays{end}"], {}).scenes for end in ("", "-validation"))
+    first, second = ({one.file.name for s in scenes for one in s.blueprint.talkers} for scenes in (test, validation))
+    assert first and second and not first & second
+    for scene in (validation[0].build(), validation[-1].build()):
+        talkers = scene.images.sum(0)
+        snr = 20 * np.log10(talkers.std() / (scene.mixture - talkers).std())
+        assert snr == pytest.approx(scene.factors["snr"], abs=0.5) and len(scene.images) == len(scene.geometry.sources)
