@@ -85,7 +85,7 @@ def uncounted_samples_start(path: Path) -> int | None:
     with path.open("rb") as file:
         found = chunks(file, data_length=rf64_length(head))
         start, length = next(((at, length) for name, at, length in found if name == b"data"), (size, 0))
-    if not _is_placeholder(length) or start + length + 8 > size:
+    if not is_placeholder(length) or start + length + 8 > size:
         return None
     name, claimed = struct.unpack_from("<4sI", head_of(path, start + length))
     tags_follow = name.replace(b" ", b"").isalnum() and start + length + 8 + claimed <= size
@@ -121,7 +121,7 @@ def chunks(file: BinaryIO, byte_order: str = "<", data_length: int | None = None
         file.seek(min(start + length + length % 2, size))
 
 
-def _is_placeholder(length: int) -> bool:
+def is_placeholder(length: int) -> bool:
     return any(length in sizes for sizes in _STREAMED_SIZES)
 
 
@@ -133,7 +133,7 @@ def _missing(missing_bytes: int, tolerated: int = 8) -> str | None:
 def _chunk_fault(file: BinaryIO, size: int, byte_order: str) -> str | None:
     for name, start, length in chunks(file, byte_order):
         if name in (b"data", b"SSND"):
-            return None if _is_placeholder(length) else _missing(start + length - size)
+            return None if is_placeholder(length) else _missing(start + length - size)
     return None
 
 

@@ -47,7 +47,9 @@ def _after_chunks(file: BinaryIO, size: int, head: bytes) -> int | None:
         return None
     is_aiff = head[:4] == b"FORM"
     found = containers.chunks(file, ">" if is_aiff else "<", containers.rf64_length(head))
-    position = next((start + length for name, start, length in found if name in (b"data", b"SSND")), size)
+    position, length = next(((at + length, length) for name, at, length in found if name in (b"data", b"SSND")), (0, 0))
+    if containers.is_placeholder(length):  # Such a file is read to its end.
+        return None
     while size - position > _NEGLIGIBLE_BYTES:
         # Not every writer pads a chunk of odd length.
         starts = (position + position % 2, position, position + 1)

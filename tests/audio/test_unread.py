@@ -77,3 +77,12 @@ def test_raw_pcm_in_the_stated_format_passes_even_if_it_is_noise(speech, rng, st
     noise = rng.uniform(-1, 1, speech.shape)
     for signal in (speech, noise, 0 * noise, np.c_[noise[:, 0] / 20, speech[:, 0]]):
         read_raw(signal, stored, stored)
+
+
+def test_an_aiff_that_was_written_to_a_pipe_is_read_whole(speech):
+    soundfile.write("a.aiff", speech, 16000)
+    content = bytearray(Path("a.aiff").read_bytes())
+    for start in (4, content.index(b"COMM") + 10, content.index(b"SSND") + 4):
+        content[start : start + 4] = bytes(4)
+    Path("a.aiff").write_bytes(content)
+    assert len(read_audio(Path("a.aiff"))[0]) == len(speech)
