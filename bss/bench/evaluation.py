@@ -205,10 +205,10 @@ def _scored(scene: Scene, outcome: Outcome, protocol: EvaluationRules, method: M
             sources[-1]["doubtful"] = int(outcome.doubtful)
         if images is not None and not (images[index].any() and true.any()):
             sources[-1]["cause"] = "silent estimate" if true.any() else "silent reference"
+        elif scene.flaw and outcome.status == "ok" and method.task == "separation":
+            sources[-1]["cause"] = scene.flaw["cause"]  # Before a hint, which would blame the method for it.
         elif index in hints:
             sources[-1]["cause"] = hints[index]
-        elif scene.flaw and outcome.status == "ok" and method.task == "separation":
-            sources[-1]["cause"] = scene.flaw["cause"]
     ending = {"status": outcome.status, "cause": outcome.cause, "seconds": outcome.seconds, "sources": sources}
     return Evaluation({**scene_facts(scene), **ending}, images)
 

@@ -72,3 +72,15 @@ def test_a_shifted_mixture_is_reported_as_that(images, rng, lag, words):
     for mixture in (images.sum(0), 0.5 * noisy(images.sum(0), 30, rng)):
         warning = said(images, np.roll(mixture, lag, axis=0))
         assert words in warning and "another level" not in warning
+
+
+def test_a_methods_hint_does_not_hide_the_datasets_fault(folder, scenes):
+    images = next(iter(scenes.values())).images
+    store(images, np.roll(images.sum(0), 3, axis=0))
+
+    def loud(problem):
+        return [10 * problem.mixture] * problem.n_sources
+
+    with pytest.warns(bss.InputWarning):
+        table = bss.evaluate(loud, "mine", verbose=False)
+    assert table["cause"].str.contains("not aligned").all()
