@@ -126,3 +126,12 @@ def test_parts_of_one_talker_share_their_activity_and_a_faint_one_is_empty():
 def test_a_dry_pan_keeps_its_nearly_exact_separation():
     images = heard(voices(2, 4), [[1, 0.3], [0.4, 1]], 0, 0, 0)
     assert mean_sdr(images, separated(images.sum(0), 2)[0]) > 25
+
+
+@pytest.mark.parametrize("name", ["two-talkers", "three-talkers", "three-microphones"])
+def test_the_right_number_of_simultaneous_talkers_is_not_questioned(scenes, name):
+    scene = scenes[name]
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        bss.separate(scene.mixture, scene.fs, len(scene.images))
+    assert not [one for one in caught if "number of sources looks" in str(one.message)]

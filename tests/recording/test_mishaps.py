@@ -149,7 +149,7 @@ def test_several_losses_in_a_long_recording_are_counted_to_the_sample(pair, monk
 def test_a_muted_channel_of_three_is_kept_and_the_others_go_on(array):
     scene = OF_SIGNALS["muted-stretch"](array, 0)
     estimates, said = separated(scene)
-    assert re.match(r"channel \d is muted from [\d.]+ to [\d.]+ s; the other channels", said) and "left out" not in said
+    assert re.fullmatch(r"channel \d is muted from [\d.]+ to [\d.]+ s; the other channels[^|]*", said)
     assert sdr(scene.images, estimates) > sdr(array.images, separated(array)[0]) - 6
 
 

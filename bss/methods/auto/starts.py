@@ -30,6 +30,9 @@ _log = logging.getLogger("bss")
 # In log-likelihood for each bin. Among simultaneous talkers, the start from the delays is the better one at equal
 # likelihood, since few frames belong to one talker.
 _MARGIN = 0.018
+# Of the likelihood, over the number of sources. Among simultaneous talkers, a class that only splits one of them can
+# look distinct too, but gains less.
+_SPARE_GAIN = 0.5
 _TURNS_OVER_CHANCE = 0.47  # Of the way to full exclusiveness. Simultaneous talkers nearly always stay below.
 _SAMPLE_HZ = 4000.0  # Above it, speech is too weak to give a frame its signature.
 _SAMPLED_BINS = 160  # A few for each harmonic of a voice.
@@ -129,21 +132,26 @@ def best_start(spectrogram: Spectrogram, directions: Directions, sources: int, s
 def _chosen(sample: _Observations, from_frames: Array, from_delays: Array, seconds: float, turns: bool) -> Start:
     """The likeliest masks, on the sample, among those in which no two classes share their activity."""
     starts = {"delays": from_delays, "frames": from_frames}
-    scores = {name: sample.likelihood(masks) for name, masks in starts.items()}
-    scores["delays"] += 0 if turns else _MARGIN
+    likelihoods = {name: sample.likelihood(masks) for name, masks in starts.items()}
+    margins = {"delays": 0 if turns else _MARGIN}
+
+    def score(name: str) -> float:
+        return likelihoods[name] + margins.get(name, 0)
 
     def is_split(name: str) -> bool:
         return shared_activity(sample.envelopes(starts[name]), seconds, turns) > SHARED_ACTIVITY
 
     # With one class more, a brief talker is found even if a long-winded one takes two.
     with_spare = sample.refined(_from_frames(sample, len(from_frames) + 1), rounds=1)
-    if turns or is_split(max(scores, key=scores.__getitem__)):
+    if turns or is_split(max(starts, key=score)):
         merged = sample.refined(sample.salient.likeliest_merger(sample.packed_covariances, with_spare))
         starts["frames, with a spare class"] = merged
-        scores["frames, with a spare class"] = sample.likelihood(merged)
-    best = min(starts, key=lambda name: (is_split(name), -scores[name]))
+        likelihoods["frames, with a spare class"] = sample.likelihood(merged)
+    best = min(starts, key=lambda name: (is_split(name), -score(name)))
     _log.info("auto: starting from the %s", best)
-    has_spare_source = shared_activity(sample.envelopes(with_spare), seconds, turns) < DISTINCT_ACTIVITY
+    is_distinct = shared_activity(sample.envelopes(with_spare), seconds, turns) < DISTINCT_ACTIVITY
+    adds_much = likelihoods[best] < (1 - _SPARE_GAIN / len(from_frames)) * sample.likelihood(with_spare)
+    has_spare_source = is_distinct and (turns or adds_much)
     return Start(starts[best], is_split(best), has_spare_source)
 
 
