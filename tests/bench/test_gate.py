@@ -267,9 +267,9 @@ def test_the_gate_passes_unchanged_and_catches_a_skipped_alignment(tmp_path):
     # A plug-in is imported by every process of the check, so it can plant the fault in each.
     fault = """
         import numpy as np
-        from bss.methods.recipes import thesis
+        from bss.methods import hierarchical_start as start
 
-        thesis.align_by_direction = lambda vectors, *_: np.tile(np.arange(len(vectors)), (vectors.shape[1], 1))
+        start.align_by_direction = lambda vectors, *_: np.tile(np.arange(len(vectors)), (vectors.shape[1], 1))
     """
     write(tmp_path / "methods/fault.py", fault)
     assert "regression" in run_bss(tmp_path, "check", "fullrank", "mixture", "--junit", "out.xml", status=1).stdout

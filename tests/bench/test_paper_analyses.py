@@ -12,7 +12,7 @@ from bss.bench.claims.spec import ClaimSpec
 from bss.bench.claims.verdicts import judged
 from bss.bench.workflow import runner
 from bss.bench.workspace import Workspace, shipped_cards
-from bss.methods.registry import find_method
+from bss.methods.registry import find_method, method_of
 from bss.scenes.datasets import load_dataset
 from bss.scenes.scene import Scene
 from tests.helpers import ROOT, write
@@ -61,7 +61,7 @@ def test_the_mask_is_timed_on_the_first_scene_of_each_size(monkeypatch):
 def test_peass_hears_the_middle_of_each_source_beside_its_own_estimate(monkeypatch, rng):
     images = rng.standard_normal((2, 5000, 2)) * np.array([1, 3])[:, None, None]
     scene = Scene(fs=1000, images=images, mixture=images.sum(0), name="s", factors={"t60": 0.1})
-    swapping = SimpleNamespace(name="swap", track="blind", task="separation", run=lambda *_: 0.9 * images[::-1])
+    swapping = method_of(lambda problem: 0.9 * images[::-1])
     heard = []
 
     def predict(references, estimate, sampling_frequency_hz):

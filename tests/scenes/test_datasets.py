@@ -184,7 +184,7 @@ def test_each_speakers_folder_is_one_voice(tmp_path, rng):
         ("[0.05, 0.1]", "[0.05, 25]", "image order"),
         ("[0.05, 0.1]", "250", "milliseconds"),
         ("[0.05, 0.1]", "[0.1, 0.1]", "listed twice"),
-        ("duration: 1", "duration: 1e9", "duration: should be less"),
+        ("duration: 1", "duration: 1e9", "duration: .* is over the limit of 3600"),
         ("duration: 1", "version: 2", "Upgrade"),
         ("duration: 1", "T60: 1", "duplicate key"),
         ("duration: 1", f"movement: {list(range(400))}\n    t60_factor: {list(range(1, 400))}", "the limit is 100000"),
