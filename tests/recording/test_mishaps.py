@@ -203,3 +203,17 @@ def test_a_looped_noise_is_no_offset_and_no_exchange(images, rng):
 
 def test_a_published_method_gets_the_recording_as_it_is(pair):
     assert "changed places" not in separated(OF_SIGNALS["swapped-channels"](pair, 1), "duet")[1]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_muted_channel_that_still_hisses_is_found(pair, seed):
+    rng, mixture = np.random.default_rng(seed), pair.mixture.copy()
+    mixture[3 * FS : 5 * FS, 1] = rng.standard_normal(2 * FS) * mixture.std() * 10 ** (-rng.uniform(48, 70) / 20)
+    (mute,) = find_mutes(mixture, FS)
+    assert mute.channels == (1,) and (mute.start / FS, mute.stop / FS) == pytest.approx((3, 5), abs=0.3)
+
+
+def test_the_pauses_of_one_side_of_a_call_are_not_mutes(pair, rng):
+    turns = np.arange(len(pair.mixture))[:, None] // (3 * FS) % 2 == [0, 1]
+    sides = pair.images[:, :, 0].T * turns
+    assert not find_mutes(sides + 1e-3 * sides.std() * rng.standard_normal(sides.shape), FS)

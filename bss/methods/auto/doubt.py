@@ -26,8 +26,8 @@ _LOUD_QUANTILE = 0.95  # A source's own level, which a few peaks do not move.
 
 # Below any of these, a talker was often lost.
 _LEAST_EXPECTED_GAIN_DB = 5.8
-_LEAST_DECISIVENESS = 0.52
-_LEAST_AGREEMENT_DB = 16.5
+_LEAST_DECISIVENESS = 0.45
+_LEAST_AGREEMENT_DB = 15.0
 
 # The weight that the images keep against their mean, by the masks' decisiveness. It is linear in between.
 _TRUST_BY_DECISIVENESS = {0.35: 0.3, 0.45: 0.45, 0.55: 0.95, 0.6: 1.0}

@@ -15,8 +15,6 @@ from bss.methods.auto.settings import Settings
 from bss.methods.blind_starts import blind_directions
 from bss.recording.problem import Problem, Result
 
-_NETWORK_OPTIMISM_DB = 0.9  # The network's images overlap less than `auto`'s do at the same error.
-
 
 def separate_blindly(problem: Problem, settings: Settings, network: Network | None = None) -> Result:
     """(sources, samples, channels) images of one normalised block. With a network, this is `learned`."""
@@ -37,7 +35,7 @@ def separate_blindly(problem: Problem, settings: Settings, network: Network | No
     if network and draft.seconds < SHORT_SECONDS:
         agreement_db = -np.inf  # Its passes agree even when they are wrong, and it was not trained on so little.
 
-    evidence = _evidence(draft, images, agreement_db, _NETWORK_OPTIMISM_DB if network else 0.0)
+    evidence = _evidence(draft, images, agreement_db)
     doubt = cause_of_doubt(evidence, draft.clustering, draft.seconds)
 
     if settings.hedging:
@@ -48,7 +46,7 @@ def separate_blindly(problem: Problem, settings: Settings, network: Network | No
     return Result(bands.joined(images), doubts=(doubt,) if doubt else ())
 
 
-def _evidence(draft: Draft, images: Array, agreement_db: float, optimism_db: float) -> Evidence:
+def _evidence(draft: Draft, images: Array, agreement_db: float) -> Evidence:
     talkers = images[: draft.sources]
     envelopes = envelopes_of(talkers, draft.fs)
     is_split = shared_activity(envelopes, draft.seconds, draft.refinement.turns) > SHARED_ACTIVITY
@@ -58,7 +56,7 @@ def _evidence(draft: Draft, images: Array, agreement_db: float, optimism_db: flo
     return Evidence(
         decisiveness=draft.decisiveness,
         agreement_db=agreement_db,
-        expected_gain_db=overlap.least_expected_gain - optimism_db,
+        expected_gain_db=overlap.least_expected_gain,
         cancels=overlap.cancels,
         has_split_source=is_split or draft.has_split_source,
         has_empty_output=has_empty_output(envelopes),

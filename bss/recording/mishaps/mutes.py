@@ -1,4 +1,4 @@
-"""Finds the stretches in which some channels are digital silence while the others go on."""
+"""Finds the stretches in which some channels are silent, or only hiss, while the others go on."""
 
 from dataclasses import dataclass
 
@@ -14,6 +14,11 @@ _SHORTEST_SECONDS = 0.1  # A shorter gap is too few frames to matter.
 _SILENT = 1e-5  # Of the channel's level. A codec or a resampler leaves this in place of zeros.
 _FAINT = 0.003  # Of a channel's level. The noise of a room or a microphone is above it, and a dry source fades below.
 _MOST_FAINT = 0.05  # Of the time outside its gaps.
+_HISS = 0.01  # Of the channel's level. An analogue mute, or dither, leaves less.
+_LOUD = 0.3  # Of their levels. While other channels have this much, a microphone in the same room hears more than hiss.
+_TOGETHER = (
+    0.6  # The correlation of two microphones' levels in dB. The sides of a call, which pause by turns, have less.
+)
 _LEAST_LEFT = 0.4  # Of the recording must have every channel, for the sources to be learnt there.
 _MOST_GAPS = 3, 20.0  # So many, and one more for every so many seconds. A gate or a call's codec closes in each pause.
 
@@ -37,7 +42,11 @@ def find_mutes(mixture: Array, fs: int) -> list[Mute]:
     others_sound = ~silent.all(1)
     for channel in np.flatnonzero(levels):
         runs = [run for run in runs_of(silent[:, channel]) if _is_gap(*run, others_sound)]
-        faint = peaks[~silent[:, channel], channel] < _FAINT * levels[channel]
+        is_off = silent[:, channel].copy()
+        for start, stop in [] if runs else _hissing_runs(peaks / (levels + TINY), channel):
+            runs.append((start, stop))
+            is_off[start:stop] = True
+        faint = peaks[~is_off, channel] < _FAINT * levels[channel]
         if len(runs) <= _MOST_GAPS[0] + len(mixture) / fs / _MOST_GAPS[1] and faint.mean() < _MOST_FAINT:
             for start, stop in runs:
                 gaps[start - 1 : stop + 1, channel] = True
@@ -48,6 +57,20 @@ def find_mutes(mixture: Array, fs: int) -> list[Mute]:
         Mute(start * hop, stop * hop, tuple(np.flatnonzero(gaps[start:stop].any(0)).tolist()))
         for start, stop in runs_of(in_gap)
     ]
+
+
+def _hissing_runs(relative: Array, channel: int) -> list[tuple[int, int]]:
+    """Where a channel that otherwise follows the others misses their loud sound, from (hops, channels) levels."""
+    own, others = relative[:, channel], np.delete(relative, channel, axis=1).max(1, initial=0)
+    runs = [run for run in runs_of(own < _HISS) if _is_gap(*run, others > _LOUD)]
+    outside = np.ones(len(own), bool)
+    for start, stop in runs:
+        outside[start:stop] = False
+    if not runs or outside.mean() < _LEAST_LEFT:
+        return []
+    decibels = np.log(np.stack([own, others])[:, outside] + _HISS)
+    (first, both), (_, second) = np.cov(decibels)
+    return runs if both > _TOGETHER * np.sqrt(first * second) else []
 
 
 def _peaks(mixture: Array, hop: int) -> Array:

@@ -31,9 +31,10 @@ _KNOCK_RANGE = 0.01  # A knock lasts while it has this share of its peak.
 _DEEP = 0.15  # Of wind's low band lies under 40 Hz, at least. A bass, which may sound in one channel only, has less.
 _BROAD = 0.15  # Of its low band's power is in the higher one, at least. A breath on a microphone has less.
 _OWN_IN_WIND, _OWN_IN_KNOCK = 0.87, 0.4  # A reverberant voice reaches 0.8 over seconds, and seldom 0.4 in a moment.
-# On a lavalier or in a call, the pops of a voice are in one channel only. Wind must reach a second channel with this
-# share of its power, and a knock that does not must have the second figure in place of `_KNOCKING`.
-_SPREAD, _KNOCKING_ALONE = 0.02, 25.0
+# On a lavalier or in a call, the pops of a voice are mainly in one channel. So wind must reach a second channel with
+# this share of its power. A knock is held to more than a lavalier's bleed, or else must have `_KNOCKING_ALONE`.
+_SPREAD, _SPREAD_OF_KNOCK = 0.02, 0.15
+_KNOCKING_ALONE = 25.0
 _TOWERING = 2.0  # Unless it has this many times the power of any other frame, which no pop has.
 _PAUSE_FRAMES = 15  # Gusts with less between them are one wind.
 _LONGEST_KNOCK = 0.6  # Seconds.
@@ -89,7 +90,7 @@ def _events(spectra: Array) -> list[tuple[int, int, int]]:
             least = _KNOCKING_LOUDEST if first <= loudest - start < last else _KNOCKING
             event = spectra[:, start + first : start + last]
             elsewhere = np.delete(heights, slice(start + first, start + last)).max(initial=0)
-            if _spread(event) < _SPREAD and heights.max() < _TOWERING * elsewhere:
+            if _spread(event) < _SPREAD_OF_KNOCK and heights.max() < _TOWERING * elsewhere:
                 least = _KNOCKING_ALONE
             if own[first:last].max() > least and _is_knock(event, channel):
                 events.append((start + first, start + last, channel))
