@@ -40,7 +40,7 @@ def find_mutes(mixture: Array, fs: int) -> list[Mute]:
     silent = peaks <= _SILENT * levels
     gaps = np.zeros(silent.shape, bool)
     others_sound = ~silent.all(1)
-    for channel in np.flatnonzero(levels):
+    for channel in np.flatnonzero(levels).tolist():
         runs = [run for run in runs_of(silent[:, channel]) if _is_gap(*run, others_sound)]
         is_off = silent[:, channel].copy()
         for start, stop in [] if runs else _hissing_runs(peaks / (levels + TINY), channel):
