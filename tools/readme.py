@@ -133,7 +133,19 @@ def limits(root: Path) -> str:
         f"scores {music['mixture']:.1f}.\n"
         f"  Conversation, at {turns['auto']:.1f} dB, lifts its overall mean, which is {without_turns:.1f} dB without "
         "that condition.\n"
-        f"  It counts the talkers rightly in {counted:.0f}% of the suite's speech scenes."
+        f"  It counts the talkers rightly in {counted:.0f}% of the suite's speech scenes.\n"
+        f"{_lost_talkers(root)}"
+    )
+
+
+def _lost_talkers(root: Path) -> str:
+    outcomes = pd.read_csv(root / "results" / "everyday" / "outcomes.csv").query("method == 'auto'")
+    sound, mishaps = outcomes.query("mishap == 'none'"), outcomes.query("mishap != 'none'")
+    return (
+        f"- On [everyday devices](docs/everyday.md), `auto` loses a talker in {sound['percent_lost'].mean():.1f}% of "
+        f"the scenes, and in {sound['percent_lost_in_silence'].mean():.1f}% without a warning.\n"
+        f"  After a [mishap](docs/mishaps.md), it stays within 6 dB in {mishaps['percent_coped'].mean():.0f}%, and "
+        f"fails without a warning in {mishaps['percent_failed_in_silence'].mean():.1f}%."
     )
 
 
