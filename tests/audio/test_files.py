@@ -1,4 +1,5 @@
 import errno
+import os
 import resource
 import subprocess
 import sys
@@ -78,6 +79,7 @@ def test_loud_output_is_not_clipped(cli, folder, rng):
 def test_a_full_disk_leaves_no_partial_result(tmp_path, rng):
     soundfile.write(tmp_path / "mix.wav", rng.uniform(-1, 1, (80000, 2)), 16000)
     limited = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))}
+    limited["env"] = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}  # The limit would leave bytecode cut short.
     done = run_bss(tmp_path, "separate", "mix.wav", "-n", 2, "-m", "mixture", "-o", "out", status=2, **limited)
     assert "disk full" in done.stderr and not list((tmp_path / "out").iterdir())
 

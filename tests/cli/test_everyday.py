@@ -150,7 +150,7 @@ def test_directions_are_seen_from_the_centre_of_the_chosen_microphones(cli, reco
     found = json.loads(cli(*command, "--json")[1])
     assert found["azimuths"] == [0, 90, 180, 315] and found["elevations"] == [0, 45, -60, 0]
     assert json.loads(cli(*command, "--json", "--set", "frames=true")[1])["azimuths"] == [found["azimuths"]] * 2
-    assert ["2", "2.00", "3.00", "2.00", "90.0", "45.0"] in [line.split() for line in cli(*command)[1].splitlines()]
+    assert ["2", "2.00", "3.00", "2.00", "90.0", "45.0"] in [line.split()[:6] for line in cli(*command)[1].splitlines()]
 
 
 def test_the_background_is_the_last_source_and_goes_with_its_run(cli, record, folder, monkeypatch):

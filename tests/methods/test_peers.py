@@ -13,7 +13,8 @@ from bss.methods.registry import all_methods
 from bss.recording.problem import Problem
 
 ROOT = Path(__file__).parents[2]
-PEERS = [name for name in all_methods() if name.startswith(("pra-", "ssspy-"))]
+ALL_PEERS = {name: method.task for name, method in all_methods().items() if name.startswith(("pra-", "ssspy-"))}
+PEERS = [name for name, task in ALL_PEERS.items() if task == "separation"]
 
 
 @pytest.fixture
@@ -38,6 +39,14 @@ def test_the_defaults_won_the_search(search, peer):
     assert (rows.status == "ok").all() and by_scene.notna().all(axis=None)
     assert set(rows.window) == {0.128, 0.16, 0.192, 0.256}
     assert dict(zip(defaults, by_scene.mean(axis=1).idxmax(), strict=True)) == defaults
+
+
+@pytest.mark.parametrize("peer", [name for name in ALL_PEERS if name not in PEERS])
+def test_the_defaults_of_a_localiser_won_their_search(peer):
+    rows = pd.read_csv(ROOT / "results/compact-arrays-settings/scores.csv").query("family == @peer")
+    defaults = all_methods()[peer].defaults
+    errors = rows.groupby([*defaults, "scene"]).azimuth_error.mean().unstack().mean(axis=1)
+    assert dict(zip(defaults, errors.idxmin(), strict=True)) == defaults
 
 
 def test_the_search_saw_only_validation_scenes(search):
