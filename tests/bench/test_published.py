@@ -63,6 +63,7 @@ def test_every_published_method_is_reusable_with_its_present_defaults(folder):
         assert not run.variant.changed_options or run.variant.label in (
             "gaussian-iva",
             "oracle-fullrank",
+            "oracle-fullrank-long",
             "auto-background",
             "learned-background",
         )
